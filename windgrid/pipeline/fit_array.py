@@ -27,8 +27,8 @@ from windgrid.units import find_unit
 
 _SPEEDS = ("mean_speed", "std_speed", "min_speed", "max_speed")
 _RATIOS = ("count", "calm_fraction", "skewness", "kurtosis", "energy_pattern_factor")
-# Samples and series in one pass: their tallies take 10 MB, and stay in the processor's cache.
-_BATCH_SAMPLES, _BATCH_SERIES = 2**22, 1024
+# Samples and series in one pass: their tallies take 2.5 MB, and stay in the processor's cache.
+_BATCH_SAMPLES, _BATCH_SERIES = 2**22, 256
 # The speed classes are narrow for series whose highest value lies between these, in m/s.
 _RESOLVED = (0.5, CLASS_EDGES[-2])
 # Any other series is tallied in a unit that puts its highest value just below this.

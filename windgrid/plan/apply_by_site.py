@@ -26,21 +26,26 @@ def apply(
     dtype: type = float,
     sizes: Mapping[str, int] | None = None,
 ) -> Labelled:
-    """Run a kernel site by site, through ``xarray.apply_ufunc``.
+    """Run a kernel site by site; on Dask arrays lazily, through ``xarray.apply_ufunc``.
 
     The kernel takes the inputs by name, each with all sites along its first axis, and returns
     arrays by name in the same way. ``outputs`` gives their dimensions after the sites', and
     ``sizes`` the lengths of any that the plan does not know.
     """
     sites, lengths = len(plan.site_dims), {**plan.sizes, **(sizes or {})}
-    for variable in inputs.values():
-        if variable.chunks:
-            chunks = dict(zip(plan.site_dims, variable.chunks, strict=False))
-            inputs = {name: v if v.chunks else v.chunk(chunks) for name, v in inputs.items()}
-            break
     shapes = {name: [lengths[dim] for dim in dims] for name, dims in outputs.items()}
+    on_arrays = partial(_on_flat_sites, kernel, list(inputs), shapes, sites, dtype)
+    lazy = next((variable for variable in inputs.values() if variable.chunks), None)
+    if lazy is None:
+        found = on_arrays(*(variable.values for variable in inputs.values()))
+        return {
+            name: xr.Variable((*plan.site_dims, *dims), values, fastpath=True)
+            for (name, dims), values in zip(outputs.items(), _each(found), strict=True)
+        }
+    chunks = dict(zip(plan.site_dims, lazy.chunks or (), strict=False))
+    inputs = {name: v if v.chunks else v.chunk(chunks) for name, v in inputs.items()}
     results = xr.apply_ufunc(
-        partial(_on_flat_sites, kernel, list(inputs), shapes, sites, dtype),
+        on_arrays,
         *inputs.values(),
         input_core_dims=[variable.dims[sites:] for variable in inputs.values()],
         output_core_dims=list(outputs.values()),
@@ -51,7 +56,12 @@ def apply(
         },
         keep_attrs=False,
     )
-    return dict(zip(outputs, results if len(outputs) > 1 else [results], strict=True))
+    return dict(zip(outputs, _each(results), strict=True))
+
+
+def _each(results: Any) -> tuple[Any, ...]:
+    """A ufunc gives a single output bare, and several in a tuple."""
+    return results if isinstance(results, tuple) else (results,)
 
 
 def _on_flat_sites(

@@ -48,6 +48,8 @@ class Intervals(NamedTuple):
     log_edge: np.ndarray
     ends_bin: np.ndarray
     """(series, interval): whether one of the wider bins of the χ² test ends here too."""
+    bin_ends: np.ndarray
+    """(series, bin): the intervals at which those bins end."""
     series: np.ndarray
     """(row,): the row's place in the arrays above."""
     cumulative: np.ndarray
@@ -106,16 +108,16 @@ class Batch:
     @cached_property
     def intervals(self) -> Intervals:
         shape = (len(self._lower), self._work.shape[2])
-        edge, ends_bin = np.full(shape, np.inf), np.ones(shape, bool)
-        classes_below = np.full(shape, self._lower.shape[1], np.uint32)
-        _lay_out_intervals(self._lower, self._upper, self.tabulated, edge, ends_bin, classes_below)
-        log_edge = np.minimum(np.log(edge), _LOG_OF_INFINITY)
+        edge, log_edge, ends_bin = np.empty(shape), np.empty(shape), np.empty(shape, bool)
+        classes_below, bin_ends = np.empty((2, *shape), np.uint32)
+        layout = edge, log_edge, ends_bin, bin_ends
+        _lay_out_intervals(self._lower, self._upper, self.tabulated, *layout, classes_below)
         cumulative, size = self._work[3], np.empty(len(self._series), np.int64)
         below = np.zeros(self._lower.shape[1] + 1)
         _fill_intervals(
             self._classes, self._series, ends_bin, classes_below, below, cumulative, size
         )
-        return Intervals(edge, log_edge, ends_bin, self._series, cumulative, size)
+        return Intervals(*layout, self._series, cumulative, size)
 
     @cached_property
     def interval_shares(self) -> np.ndarray:
@@ -162,13 +164,15 @@ def _gather_points(
             log_speed[row, i] = log(speed[row, i])
 
 
-@compiled()
+@compiled(fastmath={"contract"})
 def _lay_out_intervals(
     lower: np.ndarray,
     upper: np.ndarray,
     tabulated: bool,
     edge: np.ndarray,
+    log_edge: np.ndarray,
     ends_bin: np.ndarray,
+    bin_ends: np.ndarray,
     classes_below: np.ndarray,
 ) -> None:
     """Find the intervals' edges, and mark those that also end a bin of the χ² test.
@@ -176,22 +180,29 @@ def _lay_out_intervals(
     A frequency table's bins are its classes. Otherwise a bin holds the readings of one whole m/s.
     """
     for s in range(len(lower)):
-        n, reached = 0, 0.0
+        # Unsigned indices spare the test for counting from the end.
+        n, reached, one = np.uint64(0), 0.0, np.uint64(1)
         for c in range(lower.shape[1]):
             if lower[s, c] > reached:
                 edge[s, n], classes_below[s, n] = lower[s, c], c
-                n += 1
+                n += one
             if upper[s, c] > reached:
                 edge[s, n] = reached = upper[s, c]
-                n += 1
+                n += one
             if n > 0:
-                classes_below[s, n - 1] = c + 1
-        if not tabulated:
-            previous = 0.0
-            for i in range(1, n):
-                whole = np.floor((edge[s, i - 1] + edge[s, i]) / 2 + _BIN_SLACK)
-                ends_bin[s, i - 1] = whole > previous
-                previous = whole
+                classes_below[s, n - one] = c + 1
+        ends, logs, flags = edge[s], log_edge[s], ends_bin[s]
+        for i in range(np.int64(n), len(ends)):
+            ends[i], classes_below[s, i] = np.inf, lower.shape[1]
+        for i in range(len(ends)):
+            logs[i], flags[i] = log(ends[i]) if ends[i] < np.inf else _LOG_OF_INFINITY, True
+        previous, bins = 0.0, np.uint64(0)
+        for i in range(len(ends)):
+            if i + 1 < np.int64(n) and not tabulated:
+                whole = np.floor((ends[i] + ends[i + 1]) / 2 + _BIN_SLACK)
+                flags[i], previous = whole > previous, whole
+            bin_ends[s, bins] = i
+            bins += np.uint64(flags[i])
 
 
 @compiled()

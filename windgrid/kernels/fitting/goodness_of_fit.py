@@ -23,10 +23,10 @@ def goodness_of_fit(
     """The `STATISTICS` of the model calm + (1 − calm)(1 − exp(−hazard)), for each row."""
     intervals, count = batch.intervals, batch.count
     ks, bins = np.empty(len(count)), np.empty(len(count), np.int64)
-    width = intervals.ends_bin[:, : hazard.shape[1]].sum(axis=1).max(initial=2)
+    width = np.count_nonzero(intervals.ends_bin[:, : hazard.shape[1]], axis=1).max(initial=2)
     observed, modelled = np.zeros((2, len(count), width))
     _compare(
-        intervals.cumulative, intervals.size, intervals.series, _bin_ends(intervals.ends_bin),
+        intervals.cumulative, intervals.size, intervals.series, intervals.bin_ends,
         hazard, calm, np.empty(hazard.shape[1]), ks, observed, modelled, bins,
     )  # fmt: skip
     reduced_chi2, r2, rmse = binned_errors(observed, modelled, bins, parameters)
@@ -76,11 +76,6 @@ def binned_errors(
     _sum_squares(observed, modelled, bins, residual, total)
     reduced = residual / np.where(bins > parameters, bins - parameters, np.nan)
     return reduced, 1 - residual / np.where(total > 0, total, np.nan), np.sqrt(residual / bins)
-
-
-def _bin_ends(ends_bin: np.ndarray) -> np.ndarray:
-    """The indices of the intervals, ordered so that those which end a bin come first."""
-    return np.argsort(~ends_bin, axis=1, kind="stable")
 
 
 @compiled(fastmath=VECTORISED)

@@ -100,13 +100,9 @@ def _agreed_steps(comparisons: np.ndarray) -> np.ndarray:
     The first comparison is the site alone. So a single neighbour cannot pass its break on, and
     years that no neighbour covers are still tested.
     """
-    steps = np.stack(
-        [
-            find_steps(series, _LEVEL_RATIO if number else _LEVEL_ALONE)
-            for number, series in enumerate(comparisons.swapaxes(0, 1))
-        ],
-        1,
-    )
+    sites, each, years = comparisons.shape
+    levels = np.tile(np.where(np.arange(each), _LEVEL_RATIO, _LEVEL_ALONE), sites)
+    steps = find_steps(comparisons.reshape(-1, years), levels).reshape(comparisons.shape)
     known = np.isfinite(comparisons)
     before, count = np.cumsum(known, -1) - known, known.sum(-1, keepdims=True)
     can_tell = (np.minimum(before, count - before) >= SHORTEST_SEGMENT) & (count >= FEWEST_YEARS)

@@ -26,29 +26,29 @@ _LEAST_NOISE = 1e-3
 _BATCH = 2048
 
 
-def find_steps(series: np.ndarray, level: float) -> np.ndarray:
+def find_steps(series: np.ndarray, level: float | np.ndarray) -> np.ndarray:
     """The size of each significant step, at the first year after it, and 0 elsewhere.
 
     ``series`` is (series, year), holds logarithms, and is NaN where a year is missing. ``level``
-    is the chance of a false step in a series.
+    is the chance of a false step, in all series or in each.
     """
-    sizes = np.zeros(series.shape)
+    sizes, level = np.zeros(series.shape), np.broadcast_to(level, len(series))
     long_enough = np.flatnonzero(np.isfinite(series).sum(1) >= FEWEST_YEARS)
     for start in range(0, long_enough.size, _BATCH):
         rows = long_enough[start : start + _BATCH]
-        found = _search(series[rows], level)
+        found = _search(series[rows], level[rows])
         stepped = found.any(1)
         sizes[rows[stepped]] = _sizes(series[rows[stepped]], found[stepped])
     return sizes
 
 
-def _search(series: np.ndarray, level: float) -> np.ndarray:
+def _search(series: np.ndarray, level: np.ndarray) -> np.ndarray:
     """Add steps while they look promising, then drop the weakest until all are significant."""
-    found = np.zeros(series.shape, bool)
+    found, line = np.zeros(series.shape, bool), _line(series)
     rows, steps = np.arange(len(series)), np.zeros((len(series), 0), int)
     stopped = []
     while rows.size and steps.shape[1] < _MOST_STEPS:
-        year, t_value = _best_step(series[rows], steps)
+        year, t_value = _best_step(line[:, rows], steps)
         more = t_value > _PROMISING
         stopped.append((rows[~more], steps[~more]))
         rows, steps = rows[more], np.column_stack([steps[more], year[more]])
@@ -58,8 +58,8 @@ def _search(series: np.ndarray, level: float) -> np.ndarray:
         # Each step is dated again beside the others. The second pass tests them at those dates.
         for i in list(range(count)) * min(count, 2) if rows.size else ():
             others = np.delete(steps, i, 1)
-            steps[:, i], t_values[:, i] = _best_step(series[rows], others)
-        sound = t_values.min(1) > _critical(np.isfinite(series[rows]).sum(1), count, level)
+            steps[:, i], t_values[:, i] = _best_step(line[:, rows], others)
+        sound = t_values.min(1) > _critical(np.isfinite(series[rows]).sum(1), count, level[rows])
         found[rows[sound, None], steps[sound]] = True
         strongest = np.take_along_axis(steps, np.argsort(t_values, 1)[:, 1:], 1)
         waiting_rows, waiting_steps = stopped.pop()
@@ -90,17 +90,15 @@ def _sizes(series: np.ndarray, found: np.ndarray) -> np.ndarray:
     return np.diff(level, prepend=level[:, :1])
 
 
-def _critical(years: np.ndarray, steps: int, level: float) -> np.ndarray:
+def _critical(years: np.ndarray, steps: int, level: np.ndarray) -> np.ndarray:
     """The t value that a step must exceed, by Bonferroni's bound over the years tried."""
-    distinct, which = np.unique(years, return_inverse=True)
-    tried = distinct - 2 * SHORTEST_SEGMENT + 1
+    tried = years - 2 * SHORTEST_SEGMENT + 1
     # Choosing the dates of the other steps costs a degree of freedom each, as their sizes do.
-    freedom = np.maximum(distinct - 1 - 2 * steps, 1)
-    return -stdtrit(freedom, level / (2 * tried))[which]
+    return -stdtrit(np.maximum(years - 1 - 2 * steps, 1), level / (2 * tried))
 
 
-def _best_step(series: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The year and t value of the best step to add to a line and (series, step) ``steps``.
+def _line(series: np.ndarray) -> np.ndarray:
+    """(part, series, year): what `_best_step` needs of a straight line through each series.
 
     This is generalised least squares: every column is whitened, and the columns already in the
     model are projected out. Running sums then try all years at once.
@@ -111,43 +109,57 @@ def _best_step(series: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.nd
     memory = np.where(previous < 0, 0, (_PERSISTENCE**year)[np.minimum(year - previous, year[-1])])
     scale = known / np.sqrt(1 - memory**2)
     constant = scale * (1 - memory)
-
-    def whitened(column: np.ndarray) -> np.ndarray:
-        return scale * (column - memory * np.take_along_axis(column, previous, 1))
-
-    def with_each_step(column: np.ndarray) -> np.ndarray:
-        """The product of a whitened column with the whitened step at each year."""
-        return column * scale + _sum_of_later(column * constant)
-
-    columns = [constant, scale * (year - memory * previous)]
-    columns += [whitened((year >= at[:, None]).astype(float)) for at in steps.T]
-    residual = whitened(np.where(known, series, 0))
+    values = np.where(known, series, 0)
+    residual = scale * (values - memory * np.take_along_axis(values, previous, 1))
     length = scale**2 + _sum_of_later(constant**2)
     basis: list[np.ndarray] = []
+    _add_columns(
+        [constant, scale * (year - memory * previous)], basis, residual, length, scale, constant
+    )
+    return np.stack([np.cumsum(known, 1) - known, scale, constant, residual, length, *basis])
+
+
+def _add_columns(
+    columns: list[np.ndarray],
+    basis: list[np.ndarray],
+    residual: np.ndarray,
+    length: np.ndarray,
+    scale: np.ndarray,
+    constant: np.ndarray,
+) -> None:
+    """Project whitened columns out of the residual, and out of the squared length of each step."""
     for column in columns:
         for unit in basis:
             column = column - _dot(column, unit) * unit
         basis.append(unit := column / np.sqrt(_dot(column, column)))
         residual -= _dot(residual, unit) * unit
-        length -= with_each_step(unit) ** 2
+        length -= (unit * scale + _sum_of_later(unit * constant)) ** 2
 
-    before, count = np.cumsum(known, 1) - known, known.sum(1, keepdims=True)
+
+def _best_step(line: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The year and t value of the best step to add to (series, step) ``steps``. Spoils ``line``."""
+    before, scale, constant, residual, length, *basis = line
+    rows, year, known = np.arange(len(scale)), np.arange(scale.shape[1]), scale > 0
+    columns = [np.where(year > at, constant, scale * (year == at)) for at in steps.T[..., None]]
+    _add_columns(columns, basis, residual, length, scale, constant)
+
+    count = before[:, -1:] + known[:, -1:]
     allowed = known & (before >= SHORTEST_SEGMENT) & (count - before >= SHORTEST_SEGMENT)
     for at in steps.T:
-        allowed &= np.abs(before - np.take_along_axis(before, at[:, None], 1)) >= SHORTEST_SEGMENT
-    product = with_each_step(residual)
-    size = np.divide(product, length, out=np.zeros(series.shape), where=allowed)
-    best = np.arange(len(series)), np.argmax(size * product, 1)
+        allowed &= np.abs(before - before[rows, at, None]) >= SHORTEST_SEGMENT
+    product = residual * scale + _sum_of_later(residual * constant)
+    size = np.divide(product, length, out=np.zeros(scale.shape), where=allowed)
+    best = rows, np.argmax(size * product, 1)
     explained = size[best] * product[best]
-    freedom = np.maximum(count[:, 0] - len(columns) - 1, 1)
+    freedom = np.maximum(count[:, 0] - len(basis) - 1, 1)
     noise = np.maximum((_dot(residual, residual)[:, 0] - explained) / freedom, _LEAST_NOISE**2)
     return best[1], np.sqrt(explained / noise)
 
 
 def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    return np.einsum("sy,sy->s", first, second)[:, None]
+    return np.vecdot(first, second)[:, None]
 
 
 def _sum_of_later(values: np.ndarray) -> np.ndarray:
-    running = np.cumsum(values, 1)
+    running = values.cumsum(1)
     return running[:, -1:] - running

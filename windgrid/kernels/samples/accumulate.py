@@ -37,7 +37,7 @@ class Samples(NamedTuple):
 
     speed: np.ndarray
     duration: np.ndarray
-    """Seconds; 0 leaves the sample out."""
+    """Seconds; 0 leaves the sample out. If unknown, every possible speed weighs 1."""
     direction: np.ndarray
     density: np.ndarray
     shear: np.ndarray
@@ -111,19 +111,19 @@ def _classify(speed: np.ndarray, month: _Month) -> None:
     for t in range(len(speed)):
         moving = (month.duration[t] > 0) & (speed[t] > 0)
         month.speed[t] = speed[t] if moving else np.float32(0)
-        month.speed_class[t] = class_of(bits[t]) if moving else 0
+        month.speed_class[t] = class_of(bits[t]) if moving else np.int32(0)
 
 
 @compiled(fastmath={"reassoc", "contract", "nsz"})
 def _month_sums(month: _Month, calm_below: float, extras: bool, sums: np.ndarray) -> None:
     """One row's sums, in loops that are vectorised. ``extras`` says there is density or shear."""
-    count = 0
+    count = np.int32(0)
     s0 = s1 = s2 = s3 = s4 = calm = density = density_cubes = shear = 0.0
     # Numbers that are not negative sort as their bits do, and integer extremes are vectorised.
     bits, least, most = month.speed.view(np.int32), np.int32(_INFINITY_BITS), np.int32(0)
     for t in range(len(bits)):
         counted = month.duration[t] > 0
-        count += counted
+        count = np.int32(count + counted)
         least = min(least, bits[t] if counted else np.int32(_INFINITY_BITS))
         most = max(most, bits[t])
     for t in range(len(bits)):
@@ -222,23 +222,28 @@ def add_samples(
     longest = 0
     for m in range(len(months) - 1):
         longest = max(longest, months[m + 1] - months[m])
-    speed, zeros = np.empty(longest, np.float32), np.zeros(longest, np.float32)
+    speed, equal = np.empty(longest, np.float32), np.empty(longest, np.float32)
+    zeros = np.empty(longest, np.float32)
     speed_class, row_of = np.empty(longest, np.int32), np.empty(longest, np.int32)
-    whole, share, month_sums = np.ones(longest), np.empty(longest), np.empty(SUM_COUNT)
+    whole, share, month_sums = np.empty(longest), np.empty(longest), np.empty(SUM_COUNT)
+    for t in range(longest):
+        whole[t], zeros[t] = 1, 0
     extras = len(samples.density) + len(samples.shear) > 0
 
     for series in range(len(samples.speed)):
         for m in range(len(months) - 1):
             start, stop = months[m], months[m + 1]
-            n = stop - start
+            n, raw = stop - start, samples.speed[series, start:stop]
+            for t in range(0 if len(samples.duration) else n):
+                equal[t] = (raw[t] >= 0) & (raw[t] < np.float32(np.inf))
             month = _Month(
                 speed[:n],
                 speed_class[:n],
-                samples.duration[series, start:stop],
+                samples.duration[series, start:stop] if len(samples.duration) else equal[:n],
                 samples.density[series, start:stop] if len(samples.density) else zeros[:n],
                 samples.shear[series, start:stop] if len(samples.shear) else zeros[:n],
             )
-            _classify(samples.speed[series, start:stop], month)
+            _classify(raw, month)
             _month_sums(month, calm_below, extras, month_sums)
             if month_sums[COUNT] == 0:
                 continue
@@ -279,8 +284,7 @@ def tally_speeds(speeds: np.ndarray, calm_threshold: float = 0) -> tuple[np.ndar
     speeds = np.require(speeds, np.float32, ["C", "W", "E"])
     series, length = speeds.shape
     classes, sums = empty_tally(series)
-    weights = ((speeds >= 0) & (speeds < np.inf)).astype(np.float32)
-    samples = Samples(speeds, weights, UNKNOWN, UNKNOWN, UNKNOWN, NO_TERMS)
+    samples = Samples(speeds, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, NO_TERMS)
     rows = Rows(np.arange(series).reshape(-1, 1), np.zeros((1, length), np.int32), 1, 1, 1)
     whole = np.array([0, length])
     totals = Totals(classes.ravel(), sums.ravel(), np.empty(0), np.empty((series, 1, 2)))

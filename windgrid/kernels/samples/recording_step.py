@@ -12,6 +12,12 @@ _WIDTHS = np.diff(CLASS_EDGES)
 # Steps are sought an octave at a time, in m/s. Each octave starts well above a class width (a
 # power of two), or the classes themselves would pass for a lattice.
 _OCTAVES = 1.4 * 2.0 ** np.arange(2, -9, -1)
+# (octave, class): 1 where a class is under half as wide as the octave's steps.
+_HALF_AS_WIDE = (2 * _WIDTHS < _OCTAVES[:, None]).astype(float)
+# The end of the classes that are narrower than each octave's steps.
+_RESOLVING = np.array([np.flatnonzero(least > _WIDTHS)[-1] + 1 for least in _OCTAVES])
+# A loop over a multiple of this many float32 values is vectorised to its end.
+_LANES = 32
 # A step this wide, in m/s, may have been rounded again in other units, as knots are to km/h. No
 # reading is then known to be on the lattice, and trials come at this many to a multiple.
 _LEAST_REROUNDED, _PARTS = 0.15, 3
@@ -40,49 +46,54 @@ def find_step(classes: np.ndarray) -> np.ndarray:
     zero. Steps down to 0.01 m/s are found.
     """
     steps = np.zeros(len(classes))
-    work = np.empty((4, classes.shape[1]))
-    _find_steps(np.ascontiguousarray(classes, float), work[0], work[1], work[2], work[3], steps)
+    work = np.zeros((3, classes.shape[1]))
+    kept = np.zeros((2, classes.shape[1] + _LANES))
+    _find_steps(np.ascontiguousarray(classes, float), *work, kept, kept.astype(np.float32), steps)
     return steps
 
 
-@compiled()
+@compiled(fastmath=VECTORISED)
 def _find_steps(
     classes: np.ndarray,
     speed: np.ndarray,
     weight: np.ndarray,
-    kept_speed: np.ndarray,
-    kept_weight: np.ndarray,
+    overlap: np.ndarray,
+    kept: np.ndarray,
+    rough: np.ndarray,
     steps: np.ndarray,
 ) -> None:
     for series in range(len(classes)):
         total = first = second = 0.0
         for c in range(1, len(speed)):
-            weight[c] = classes[series, c, WEIGHT]
-            if weight[c] > 0:
-                speed[c] = classes[series, c, SPEED_SUM] / weight[c]
-                total += weight[c]
-                first += weight[c] * speed[c]
-                second += weight[c] * speed[c] * speed[c]
+            weight[c], speed_sum = classes[series, c, WEIGHT], classes[series, c, SPEED_SUM]
+            speed[c] = speed_sum / weight[c] if weight[c] > 0 else 0.0
+            total += weight[c]
+            first += speed_sum
+            second += speed_sum * speed[c]
+        for c in range(2, len(speed)):
+            overlap[c] = weight[c - 1] if weight[c - 1] < weight[c] else weight[c]
         widest = _WIDEST_STEP * math.sqrt(abs(second * total - first * first)) / total
 
-        for least in _OCTAVES:
+        for octave, least in enumerate(_OCTAVES):
             # A lattice would leave a hole beside each filled class that is narrow enough.
             shared = narrow = 0.0
             for c in range(2, len(speed)):
-                if 2 * _WIDTHS[c] < least:
-                    shared += min(weight[c - 1], weight[c])
-                    narrow += weight[c]
+                shared += overlap[c] * _HALF_AS_WIDE[octave, c]
+                narrow += weight[c] * _HALF_AS_WIDE[octave, c]
             if shared > _SMOOTH * narrow:
                 continue
 
             # A well-filled class is a multiple of the step; a fast one fixes the step best.
             size, anchor, anchor_sum = 0, 0.0, 0.0
-            for c in range(1, len(speed)):
+            for c in range(1, _RESOLVING[octave]):
                 if weight[c] > 0 and _WIDTHS[c] < least:
-                    kept_speed[size], kept_weight[size] = speed[c], weight[c]
+                    kept[0, size], kept[1, size] = speed[c], weight[c]
+                    rough[0, size], rough[1, size] = speed[c], weight[c] / total
                     size += 1
                     if weight[c] * speed[c] > anchor_sum:
                         anchor, anchor_sum = speed[c], weight[c] * speed[c]
+            for i in range(size, size + _LANES):
+                rough[1, i] = 0
 
             to_beat = _LEAST_COHERENCE
             parts = _PARTS if least > _LEAST_REROUNDED else 1
@@ -90,9 +101,9 @@ def _find_steps(
             for part in range(int(most / 2) + 1, int(most) + 1):
                 multiple = part / parts
                 step, window = anchor / multiple, 0.3
-                coherence = 0.0
-                for _ in range(6):
-                    coherence, step, window = _refine(kept_speed, kept_weight, size, step, window)
+                coherence = _rough_coherence(rough, size, step)
+                for _ in range(6 if coherence > _PROMISING_COHERENCE - _SLACK else 0):
+                    coherence, step, window = _refine(kept, size, step, window)
                     if not coherence > _PROMISING_COHERENCE:
                         break
                 if not (coherence > to_beat and step < widest):
@@ -101,7 +112,7 @@ def _find_steps(
                 # Its worth is about the large-deviation rate of the mean cosine of random phases.
                 pieces, square = 0, coherence * coherence
                 for i in range(1, size):
-                    pieces += np.rint(kept_speed[i] / step) > np.rint(kept_speed[i - 1] / step)
+                    pieces += np.rint(kept[0, i] / step) > np.rint(kept[0, i - 1] / step)
                 rate = (square / 2 - 1) * math.log(1 + 1e-15 - square)
                 if pieces * rate - math.log(multiple) > _LEAST_EVIDENCE:
                     # Knots rounded to km/h fit a wider step as well; a near tie goes to the finer.
@@ -110,22 +121,34 @@ def _find_steps(
                 break
 
 
-@compiled(fastmath=VECTORISED)
-def _refine(
-    speed: np.ndarray, weight: np.ndarray, size: int, step: float, window: float
-) -> tuple[float, float, float]:
+@compiled(inline="always")
+def _rough_coherence(classes: np.ndarray, size: int, step: float) -> float:
+    """`_refine`'s coherence in float32, which dismisses most trial steps in a sixth of the time."""
+    total = coherence = np.float32(0)
+    per_step, half = np.float32(1 / step), np.float32(0.5)
+    for i in range((size + _LANES - 1) // _LANES * _LANES):
+        position, weight = classes[0, i] * per_step, classes[1, i]
+        miss = abs(position - np.rint(position)) if position > half else half
+        total += weight
+        coherence += weight - weight * miss * miss * (np.float32(24) - np.float32(32) * miss)
+    return float(coherence / total)
+
+
+@compiled(inline="always")
+def _refine(classes: np.ndarray, size: int, step: float, window: float) -> tuple[float, ...]:
     """A step's coherence, a better step, and a window that shuts out more of the strays.
 
     The better step is the least-squares one for the speeds within ``window`` steps of the lattice.
     """
     total = coherence = product = square = scatter = 0.0
     for i in range(size):
-        multiple = np.rint(speed[i] / step)
-        miss = abs(speed[i] / step - multiple) if multiple > 0 else 0.5
-        near = weight[i] if miss < window else 0.0
-        total += weight[i]
-        coherence += weight[i] * (1 - miss * miss * (24 - 32 * miss))  # cos(2π miss) within 0.02
-        product += near * multiple * speed[i]
+        speed, weight = classes[0, i], classes[1, i]
+        multiple = np.rint(speed / step)
+        miss = abs(speed / step - multiple) if multiple > 0 else 0.5
+        near = weight if miss < window else 0.0
+        total += weight
+        coherence += weight * (1 - miss * miss * (24 - 32 * miss))  # cos(2π miss) within 0.02
+        product += near * multiple * speed
         square += near * multiple * multiple
         scatter += near * miss
     narrower = 5 * scatter / total + _SLACK
@@ -141,22 +164,45 @@ def class_intervals(
     stands for anything below the least speed reported, or below ``calm_threshold`` if that is
     more, and the classes down there share its interval. Two intervals are equal or disjoint.
     """
-    weight = classes[..., WEIGHT]
-    occupied, stepped = weight > 0, step > 0
-    lower = np.tile(CLASS_EDGES[:-1], (len(weight), 1))
-    upper = np.tile(CLASS_EDGES[1:], (len(weight), 1))
-    speed = np.divide(classes[..., SPEED_SUM], weight, out=lower.copy(), where=occupied)
-    lower[stepped], upper[stepped] = _lattice_intervals(
-        speed[stepped], occupied[stepped], step[stepped, None]
-    )
-
-    reported = np.cumsum(weight[:, 1:], axis=1) > _STRAY_SHARE * weight[:, :1]
-    least = np.take_along_axis(lower, 1 + reported.argmax(axis=1, keepdims=True), axis=1)
+    lower = np.tile(CLASS_EDGES[:-1], (len(classes), 1))
+    upper = np.tile(CLASS_EDGES[1:], (len(classes), 1))
+    if (stepped := step > 0).any():
+        weight, total = classes[stepped, :, WEIGHT], classes[stepped, :, SPEED_SUM]
+        speed = np.divide(total, weight, out=lower[stepped], where=weight > 0)
+        lower[stepped], upper[stepped] = _lattice_intervals(speed, weight > 0, step[stepped, None])
     # A reading at the threshold is not calm, even if float32 puts it a hair below.
-    weak = (speed < calm_threshold * (1 - 1e-6)) & (occupied | ~stepped[:, None])
-    limit = np.maximum(least, np.where(weak | (lower == 0), upper, 0).max(axis=1, keepdims=True))
-    calm = lower < limit
-    return np.where(calm, 0, lower), np.where(calm, limit, upper)
+    weak_below = np.ravel(calm_threshold) * np.full(len(classes), 1 - 1e-6)
+    _join_calms(np.ascontiguousarray(classes, float), stepped, weak_below, lower, upper)
+    return lower, upper
+
+
+@compiled()
+def _join_calms(
+    classes: np.ndarray,
+    stepped: np.ndarray,
+    weak_below: np.ndarray,
+    lower: np.ndarray,
+    upper: np.ndarray,
+) -> None:
+    """Give all the classes below the least speed reported, or the threshold, one interval."""
+    for s in range(len(classes)):
+        limit, seen = lower[s, 1], 0.0
+        for c in range(1, lower.shape[1]):
+            seen += classes[s, c, WEIGHT]
+            if seen > _STRAY_SHARE * classes[s, 0, WEIGHT]:
+                limit = lower[s, c]
+                break
+        for c in range(lower.shape[1]):
+            if lower[s, c] > 0 and CLASS_EDGES[c] > weak_below[s]:
+                break
+            weight = classes[s, c, WEIGHT]
+            speed = classes[s, c, SPEED_SUM] / weight if weight > 0 else CLASS_EDGES[c]
+            if lower[s, c] == 0 or (speed < weak_below[s] and (weight > 0 or not stepped[s])):
+                limit = upper[s, c] if upper[s, c] > limit else limit
+        for c in range(lower.shape[1]):
+            if not lower[s, c] < limit:
+                break
+            lower[s, c], upper[s, c] = 0, limit
 
 
 def _lattice_intervals(

@@ -4,7 +4,7 @@ Every rule looks only a bounded time around a sample, so a record screened in ov
 comes out the same as one screened whole.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,8 +35,6 @@ _CLIMATE_SHARE, _CLIMATE_REACH = 0.95, 10 * DAY
 _CLIMATE_SAMPLES = 20
 # Of ``spike_speed``: the least rise of a reading that is far beyond the site's climate.
 _CLIMATE_RISE = 2 / 3
-# Samples searched for a spike at once.
-_STRETCH = 128
 # m/s. Even with no screening, a speed beyond this would overflow the sums.
 _FASTEST = 1e30
 
@@ -82,13 +80,23 @@ def _neighbour(time: np.ndarray, speed: np.ndarray, at: int, way: int) -> int:
     return -1
 
 
+@compiled(inline="always")
+def _first_from(time: np.ndarray, moment: int) -> int:
+    """As ``np.searchsorted``, which takes a second to compile."""
+    low, high = 0, len(time)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if time[middle] < moment else (low, middle)
+    return low
+
+
 @compiled()
 def _is_beyond_climate(
     time: np.ndarray, speed: np.ndarray, at: int, peak: float, ratio: float
 ) -> bool:
     """Whether a peak is ``ratio`` times what nearly all the readings of those weeks stay below."""
-    first = np.searchsorted(time, time[at] - _CLIMATE_REACH)
-    stop = np.searchsorted(time, time[at] + _CLIMATE_REACH + 1)
+    first = _first_from(time, time[at] - _CLIMATE_REACH)
+    stop = _first_from(time, time[at] + _CLIMATE_REACH + 1)
     known = above = 0
     for i in range(first, stop):
         known += (speed[i] >= 0) & (i != at)
@@ -155,25 +163,25 @@ def _flag_run(
         count += 1
 
 
-@compiled(inline="always")
-def _may_be_spike(before: Any, speed: Any, least_rise: Any, sure_rise: Any) -> Any:
-    """Whether a reading rises enough for either kind of spike. The one before may be missing."""
-    abrupt = (not speed - before <= least_rise) & (not speed < 2.99 * before)
-    return (speed > least_rise) & (abrupt | (speed - before >= sure_rise))
-
-
 @compiled()
-def _flag_spikes(time: np.ndarray, speed: np.ndarray, limits: Limits, rule: np.ndarray) -> bool:
-    """Mark the spikes, and say whether there are any."""
-    flagged, rise = False, np.float32(_CLIMATE_RISE * limits.spike_speed)
-    most = np.float32(limits.spike_speed)
-    for start in range(0, len(speed), _STRETCH):
-        # This loop is vectorised, and finds nothing in most stretches.
-        v, suspect = speed[max(start - 1, 0) : start + _STRETCH], start == 0
-        for i in range(len(v) - 1):
-            suspect |= _may_be_spike(v[i], v[i + 1], rise, most)
-        for at in range(start, min(start + _STRETCH, len(speed)) if suspect else 0):
-            if _may_be_spike(speed[at - 1] if at else np.float32(0), speed[at], rise, most):
+def _flag_spikes(
+    time: np.ndarray, speed: np.ndarray, limits: Limits, suspects: np.ndarray, rule: np.ndarray
+) -> bool:
+    """Mark the spikes, and say whether there are any. ``suspects`` is room for a byte a sample."""
+    least, sure = np.float32(_CLIMATE_RISE * limits.spike_speed), np.float32(limits.spike_speed)
+    marks, steep = suspects.view(np.uint8), np.float32(2.99)
+    marks[0] = marks[len(speed) - 1] = 1
+    # A spike starts with a steep rise, and then falls as steeply or stays high. Few readings do,
+    # and this loop finds them vectorised. A missing neighbour fails no test.
+    for i in range(len(speed) - 2):
+        before, v, after = speed[i], speed[i + 1], speed[i + 2]
+        rises = ((not v - before <= least) & (not v < steep * before)) | (v - before >= sure)
+        ends = (not v < steep * after) | (v - after >= sure) | (after > least)
+        marks[i + 1] = (v > least) & rises & ends
+    flagged = False
+    for word in range(len(suspects)):
+        for at in range(8 * word, 8 * word + 8 if suspects[word] else 0):
+            if marks[at] and speed[at] > least:
                 for i in range(at, _spike_end(time, speed, at, limits) + 1):
                     if speed[i] >= 0:
                         rule[i], flagged = SPIKE, True
@@ -212,7 +220,6 @@ def _flag_runs(time: np.ndarray, speed: np.ndarray, limits: Limits, rule: np.nda
     return flagged
 
 
-@compiled()
 def screen(
     time: np.ndarray, speed: np.ndarray, limits: Limits, start: int, stop: int
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -223,7 +230,24 @@ def screen(
     """
     clean = np.empty_like(speed)
     removed = np.zeros((len(speed), 4), np.int64)
-    rule = np.zeros(len(time), np.int8)
+    work = np.zeros(len(time) // 8 + 1, np.uint64), np.zeros(len(time), np.int8)
+    if len(time):
+        _screen(time, speed, limits, start, stop, *work, clean, removed)
+    return clean, removed
+
+
+@compiled()
+def _screen(
+    time: np.ndarray,
+    speed: np.ndarray,
+    limits: Limits,
+    start: int,
+    stop: int,
+    suspects: np.ndarray,
+    rule: np.ndarray,
+    clean: np.ndarray,
+    removed: np.ndarray,
+) -> None:
     most = np.float32(min(limits.max_speed, _FASTEST))
     with_runs = min(limits.stuck_seconds, limits.dead_seconds) < np.inf
     for series in range(len(speed)):
@@ -235,11 +259,10 @@ def screen(
             faults |= fault
         for i in range(start, stop if faults else start):
             removed[series, IMPOSSIBLE] += (raw[i] < 0) | (raw[i] > most)
-        spikes = limits.spike_speed < np.inf and _flag_spikes(time, out, limits, rule)
+        spikes = limits.spike_speed < np.inf and _flag_spikes(time, out, limits, suspects, rule)
         if (with_runs and _flag_runs(time, out, limits, rule)) or spikes:
             for i in range(len(rule)):
                 if rule[i]:
                     out[i] = np.nan
                     removed[series, rule[i]] += start <= i < stop
                     rule[i] = 0
-    return clean, removed

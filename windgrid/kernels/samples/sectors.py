@@ -26,11 +26,11 @@ _NUDGE = 1e-9
 @compiled()
 def direction_step(direction: np.ndarray) -> float:
     """The coarsest usual step, in degrees, on which the directions lie; 0 if there is none."""
-    known = 0
-    for value in direction:
-        known += (value >= 0) & (value <= 360)
+    known = np.int32(0)
+    for t in range(len(direction)):
+        known = np.int32(known + ((direction[t] >= 0) & (direction[t] <= np.float32(360))))
     stride = max(known // _LOOKS, 1)
-    looks = np.empty(2 * _LOOKS, np.float64)
+    looks = np.empty(2 * _LOOKS)
     found = wait = 0
     # With no gaps, the same directions can be picked without looking at the others.
     jump = stride if known == len(direction) else 1
@@ -42,24 +42,29 @@ def direction_step(direction: np.ndarray) -> float:
                 wait = stride
             wait -= jump
 
-    seen = np.empty(362, np.bool_)
     for candidate in range(len(_STEPS)):
-        step = _STEPS[candidate]
-        seen[:] = False
-        strays = distinct = adjacent = 0
-        for value in looks[:found]:
-            point = int(value / step + 0.5)
-            if abs(value - point * step) > _SLACK[candidate]:
-                strays += 1
-                if strays > _STRAY_SHARE * found:
-                    break
-            elif not seen[point]:
-                seen[point] = True
-                distinct += 1
-                adjacent += seen[point + 1] | seen[point - 1]
-        if strays <= _STRAY_SHARE * found and distinct >= _DISTINCT and adjacent:
+        step, strays = _STEPS[candidate], 0
+        for i in range(found):
+            strays += abs(looks[i] - np.rint(looks[i] * (1 / step)) * step) > _SLACK[candidate]
+        if strays <= _STRAY_SHARE * found and _shows_step(looks, found, candidate):
             return step
     return 0.0
+
+
+@compiled(inline="always")
+def _shows_step(looks: np.ndarray, found: int, candidate: int) -> bool:
+    """Whether enough distinct directions lie on a step, and two of them are one step apart."""
+    step, seen = _STEPS[candidate], np.empty(363, np.int32)
+    for point in range(len(seen)):
+        seen[point] = 0
+    distinct = adjacent = 0
+    for i in range(found):
+        point = int(looks[i] / step + 0.5)
+        if abs(looks[i] - point * step) <= _SLACK[candidate] and not seen[point]:
+            seen[point] = 1
+            distinct += 1
+            adjacent += seen[point + 1] | seen[point - 1]
+    return distinct >= _DISTINCT and adjacent > 0
 
 
 @compiled()

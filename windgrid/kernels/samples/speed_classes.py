@@ -27,10 +27,12 @@ WEIGHT, SPEED_SUM = 0, 1
 
 
 @compiled(inline="always")
-def class_of(bits: int) -> int:
+def class_of(bits: int) -> np.int32:
     """The class of a speed above zero, from its float32 bits."""
-    index = max((bits >> _COARSE_SHIFT) + _COARSE_OFFSET, (bits >> _FINE_SHIFT) + _FINE_OFFSET)
-    return min(max(index, 1), CLASS_COUNT - 1)
+    # Numba widens integers to 64 bits, which halves the speed of a vectorised loop.
+    coarse = np.int32((bits >> _COARSE_SHIFT) + _COARSE_OFFSET)
+    fine = np.int32((bits >> _FINE_SHIFT) + _FINE_OFFSET)
+    return min(max(max(coarse, fine), np.int32(1)), np.int32(CLASS_COUNT - 1))
 
 
 def _edges() -> np.ndarray:

@@ -13,7 +13,7 @@ _FINEST_STEP, _FINE_RUN_SAMPLES = 0.25, 12
 # In frost, a vane that fine has iced once it gives this many equal readings in a wind.
 _ICED_SAMPLES = 6
 # Degrees: the steps that a reading may be on if the vane never moves to show its own.
-_STEPS = np.array([45, 22.5, 10, 5, 1])
+_STEPS = (1.0, 5.0, 10.0, 22.5, 45.0)
 # A stuck run is this many times as long as the usual run in the days beside it. That spares trade
 # winds, which keep to one compass point for days.
 _USUAL_RUNS = 15
@@ -27,11 +27,11 @@ _COMPASS_POINT = 22.5
 
 @compiled()
 def _surroundings(
-    time: np.ndarray, direction: np.ndarray, first: int, last: int
+    time: np.ndarray, direction: np.ndarray, first: np.int64, last: np.int64
 ) -> tuple[float, float]:
     """The recording step near a run in degrees, and the seconds that a direction usually lasts."""
     step, turns, seconds = _FINEST_STEP, 0, 0.0
-    for usual in _STEPS[::-1]:
+    for usual in _STEPS:
         if abs(direction[first] - usual * np.rint(direction[first] / usual)) <= 0.01 + usual % 1:
             step = usual
     for edge, way in ((first, -1), (last, 1)):
@@ -48,42 +48,28 @@ def _surroundings(
     return step, seconds / max(turns, 1)
 
 
-@compiled()
-def _is_stuck(
-    time: np.ndarray,
-    direction: np.ndarray,
-    first: int,
-    last: int,
-    count: int,
-    per_degree: float,
-    frost: bool,
-) -> bool:
-    lasted = (time[last] - time[first]) * count / (count - 1)
-    if not frost and lasted < min(per_degree * _FINEST_STEP, _LONGEST):
-        return False
-    step, usual = _surroundings(time, direction, first, last)
-    if frost and step < 1 and lasted >= _ICED_SAMPLES * usual:
-        return True
+@compiled(inline="always")
+def _spare_trade_winds(
+    time: np.ndarray, speed: np.ndarray, first: int, end: int, stuck: np.ndarray
+) -> None:
+    """Unmark the stretches of a long run in which the speed is steady."""
+    start, count, total, squares = first, 0.0, 0.0, 0.0
+    for i in range(first, end):
+        if stuck[i] and speed[i] >= 0:
+            count, total, squares = count + 1, total + speed[i], squares + speed[i] * speed[i]
+        if i + 1 == end or time[i + 1] // _STEADY_SECONDS != time[i] // _STEADY_SECONDS:
+            if count * squares < (1 + _STEADY * _STEADY) * total * total:
+                for j in range(start, i + 1):
+                    stuck[j] = False
+            start, count, total, squares = i + 1, 0.0, 0.0, 0.0
+
+
+@compiled(inline="always")
+def _is_stuck(lasted: float, count: int, step: float, usual: float, per_degree: float) -> bool:
     needed = _FINE_RUN_SAMPLES if step < 1 else COARSE_RUN_SAMPLES
     return count >= needed and lasted >= min(max(per_degree * step, _USUAL_RUNS * usual), _LONGEST)
 
 
-@compiled()
-def _spare_trade_winds(time: np.ndarray, speed: np.ndarray, stuck: np.ndarray) -> None:
-    """Unmark the stretches of a long run in which the speed is steady."""
-    start = 0
-    for stop in range(1, len(time) + 1):
-        if stop == len(time) or time[stop] // _STEADY_SECONDS != time[start] // _STEADY_SECONDS:
-            count = total = squares = 0.0
-            for i in range(start, stop):
-                if stuck[i] and speed[i] >= 0:
-                    count, total, squares = count + 1, total + speed[i], squares + speed[i] ** 2
-            if count * squares < (1 + _STEADY**2) * total**2:
-                stuck[start:stop] = False
-            start = stop
-
-
-@compiled()
 def stuck_vanes(
     time: np.ndarray, direction: np.ndarray, speed: np.ndarray, frost: np.ndarray, per_degree: float
 ) -> np.ndarray:
@@ -92,28 +78,49 @@ def stuck_vanes(
     ``per_degree`` is the seconds of one reading that are allowed for each degree of the recording
     step. A day without wind or readings parts two runs.
     """
-    stuck = np.zeros(direction.shape, np.bool_)
+    stuck = np.zeros(direction.shape, bool)
     for series in range(len(direction)):
-        own, first, last, count = direction[series], 0, 0, 0
-        for i in range(len(time) + 1):
-            if i < len(time) and not own[i] >= 0:
-                continue
-            if count and (i == len(time) or own[i] != own[first] or time[i] - time[last] > DAY):
-                if count >= _ICED_SAMPLES and _is_stuck(
-                    time, own, first, last, count, per_degree, frost[series, first]
-                ):
-                    for j in range(first, i):
-                        stuck[series, j] = own[j] >= 0
-                    point = _COMPASS_POINT * np.rint(own[first] / _COMPASS_POINT)
-                    if abs(own[first] - point) <= 0.5 and (
-                        time[last] - time[first] >= _LONGEST
-                        or _surroundings(time, own, first, last)[0] >= _COMPASS_POINT - 0.5
-                    ):
-                        run = slice(first, i)
-                        _spare_trade_winds(time[run], speed[series][run], stuck[series][run])
-                count = 0
-            # Most readings differ from the next, and start no run.
-            alone = count == 0 and i + 1 < len(time) and abs(own[i + 1] - own[i]) > 0
-            if i < len(time) and not alone and speed[series, i] >= _TURNING_SPEED:
-                first, last, count = first if count else i, i, count + 1
+        _mark(time, direction[series], speed[series], frost[series], per_degree, stuck[series])
     return stuck
+
+
+@compiled()
+def _mark(
+    time: np.ndarray,
+    direction: np.ndarray,
+    speed: np.ndarray,
+    frost: np.ndarray,
+    per_degree: float,
+    stuck: np.ndarray,
+) -> None:
+    end, size = 0, len(time)
+    while end < size - 1:
+        first, end = end, end + 1
+        # Most readings differ from the next, and start no run.
+        reading = direction[first]
+        if abs(direction[end] - reading) > 0 or not (
+            reading >= 0 and speed[first] >= _TURNING_SPEED
+        ):
+            continue
+        last, count = first, 1
+        while end < size:
+            if direction[end] >= 0:
+                if direction[end] != reading or time[end] - time[last] > DAY:
+                    break
+                if speed[end] >= _TURNING_SPEED:
+                    last, count = end, count + 1
+            end += 1
+        span = time[last] - time[first]
+        lasted = span * count / (count - 1)
+        if count < _ICED_SAMPLES or (
+            not frost[first] and lasted < min(per_degree * _FINEST_STEP, _LONGEST)
+        ):
+            continue
+        step, usual = _surroundings(time, direction, np.int64(first), np.int64(last))
+        iced = frost[first] and step < 1 and lasted >= _ICED_SAMPLES * usual
+        if iced or _is_stuck(lasted, count, step, usual, per_degree):
+            for i in range(first, end):
+                stuck[i] = direction[i] >= 0
+            on_point = abs(reading - _COMPASS_POINT * np.rint(reading / _COMPASS_POINT)) <= 0.5
+            if on_point and (span >= _LONGEST or step >= _COMPASS_POINT - 0.5):
+                _spare_trade_winds(time, speed, first, end, stuck)
