@@ -134,3 +134,40 @@ def test_refusals(tmp_path):
         (tmp_path / "a.grib").write_bytes(data)
         with pytest.raises(WindgridError, match=rf"a\.grib: .*{cause}"):
             opened(tmp_path / "a.grib")
+
+
+@pytest.mark.parametrize("edition", [1, 2])
+@pytest.mark.parametrize("seed", range(8))
+def test_messages_read_off_their_bytes_are_what_eccodes_reads(tmp_path, monkeypatch, edition, seed):
+    rng = np.random.default_rng(seed)
+    keys = {
+        "shortName": "10u",
+        "bitsPerValue": (8, 16, 32, 12)[seed % 4],
+        "bitmapPresent": seed // 4,
+    }
+    keys["step"] = int(rng.integers(12))
+    # In edition 2, ecCodes would choose the number of bits to suit a decimal scale.
+    keys["decimalScaleFactor"] = int(rng.integers(-1, 3)) if edition == 1 else 0
+    values = rng.normal(rng.choice([-20, 20]), 5, (12, 2, 3))
+    values[:, 1, 0] = 9999 if keys["bitmapPresent"] else 0
+    times, path = pd.date_range("2020-02-27", periods=12, freq="11h"), tmp_path / "u.grib"
+    parts = [message(v, time, edition, **keys) for v, time in zip(values, times, strict=True)]
+    path.write_bytes(b"".join(part + bytes(-len(part) % 120) for part in parts))
+
+    def read():
+        found = grib_messages.index(path)[0]
+        places = np.array([(one.offset, one.field) for one in found])
+        return found, list(grib_messages.values_of(path, places))
+
+    opened_by_eccodes = []
+    at = grib_messages._at
+    monkeypatch.setattr(grib_messages, "_at", lambda *a: opened_by_eccodes.append(a) or at(*a))
+    found, unpacked = read()
+    # One message of each month is opened for the index, and one for the values.
+    assert len(opened_by_eccodes) == (14 if keys["bitsPerValue"] == 12 else 4)
+    monkeypatch.setattr(grib_messages, "outlines", lambda stream: ())
+    monkeypatch.setattr(grib_messages, "outline", lambda stream, offset: None)
+    expected, decoded = read()
+    assert found == expected and len(found) == 12
+    assert_allclose(unpacked, decoded, rtol=1e-14)
+    assert np.isnan(unpacked).sum() == 12 * keys["bitmapPresent"]

@@ -13,7 +13,7 @@ _WIDTHS = np.diff(CLASS_EDGES)
 # power of two), or the classes themselves would pass for a lattice.
 _OCTAVES = 1.4 * 2.0 ** np.arange(2, -9, -1)
 # (octave, class): 1 where a class is under half as wide as the octave's steps.
-_HALF_AS_WIDE = (2 * _WIDTHS < _OCTAVES[:, None]).astype(float)
+_HALF_AS_WIDE = (_OCTAVES[:, None] > 2 * _WIDTHS).astype(float)
 # The end of the classes that are narrower than each octave's steps.
 _RESOLVING = np.array([np.flatnonzero(least > _WIDTHS)[-1] + 1 for least in _OCTAVES])
 # A loop over a multiple of this many float32 values is vectorised to its end.

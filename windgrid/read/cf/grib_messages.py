@@ -2,7 +2,7 @@
 
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from windgrid.errors import WindgridError, import_extra
+from windgrid.read.cf.grib_octets import outline, outlines, unpack
 
 # ecCodes' short names, and the variable that each becomes. "{}" is the height above the ground.
 _WINDS = {
@@ -61,6 +62,10 @@ class Message(NamedTuple):
     """Which of the fields that share the offset."""
 
 
+_Understand = Callable[[Any, int, int], Message | None]
+"""From a handle, its offset and its field to a message, if it is of use."""
+
+
 class Grid(NamedTuple):
     """Where the values of a message are. Rows run along the grid's x axis."""
 
@@ -74,24 +79,50 @@ class Grid(NamedTuple):
 
 def index(file: Path) -> tuple[list[Message], dict[str, dict[str, Any]], set[str]]:
     """The messages of use, the attributes of their variables, and what else the file holds."""
-    messages: list[Message] = []
     attrs: dict[str, dict[str, Any]] = {}
     others: set[str] = set()
+
+    def understand(handle: Any, offset: int, field: int) -> Message | None:
+        short, kind = _get(handle, "shortName"), _get(handle, "typeOfLevel")
+        if not (name := _variable(short, kind, _get(handle, "level", float))):
+            others.add(short if kind in _SURFACES else f"{short} on {kind} levels")
+            return None
+        if name not in attrs:
+            attrs[name] = _attributes(handle)
+        return _message(handle, name, offset, field)
+
     with _opened(file) as stream:
-        last, field = -1, 0
-        while True:
-            with _next(stream) as handle:
-                if handle is None:
-                    return messages, attrs, others
-                offset = _get(handle, "offset", int)
-                last, field = offset, (field + 1) * (offset == last)
-                short, kind = _get(handle, "shortName"), _get(handle, "typeOfLevel")
-                if name := _variable(short, kind, _get(handle, "level", float)):
-                    messages.append(_message(handle, name, offset, field))
-                    if name not in attrs:
-                        attrs[name] = _attributes(handle)
-                else:
-                    others.add(short if kind in _SURFACES else f"{short} on {kind} levels")
+        messages = _by_kind(stream, understand) or _one_by_one(stream, understand)
+    return [message for message in messages if message], attrs, others
+
+
+def _by_kind(stream: IO[bytes], understand: _Understand) -> list[Message | None]:
+    """Only the first message of each kind is opened. Gives none if any message is unusual."""
+    firsts: dict[bytes, tuple[Message | None, int]] = {}
+    messages = []
+    for offset, found in outlines(stream):
+        if found is None:
+            return []
+        if found.kind not in firsts:
+            with _at(stream, offset, 0) as handle:
+                firsts[found.kind] = understand(handle, offset, 0), found.seconds
+        first, seconds = firsts[found.kind]
+        later = found.seconds - seconds
+        messages.append(first and first._replace(time=first.time + later, offset=offset))
+    return messages
+
+
+def _one_by_one(stream: IO[bytes], understand: _Understand) -> list[Message | None]:
+    _rewind(stream, 0)
+    messages: list[Message | None] = []
+    last, field = -1, 0
+    while True:
+        with _next(stream) as handle:
+            if handle is None:
+                return messages
+            offset = _get(handle, "offset", int)
+            last, field = offset, (field + 1) * (offset == last)
+            messages.append(understand(handle, offset, field))
 
 
 def grid_of(file: Path, offset: int, field: int) -> Grid:
@@ -112,24 +143,41 @@ def grid_of(file: Path, offset: int, field: int) -> Grid:
 
 def values_of(file: Path, places: np.ndarray) -> Iterator[np.ndarray]:
     """The values of the messages at some offsets and fields; NaN where missing."""
+    # For each kind of message, its number of points if they are stored as ecCodes lists them.
+    in_order: dict[bytes, int] = {}
     with _opened(file) as stream:
         for offset, field in places.tolist():
+            found = outline(stream, offset)
+            points = found and in_order.get(found.kind)
+            if found and points and (values := unpack(found, points)) is not None:
+                yield values
+                continue
             with _at(stream, offset, field) as handle:
                 _codes().codes_set(handle, "missingValue", _MISSING)
-                values = _values(handle)
+                values = _codes().codes_get_values(handle) if points else _values(handle)
+                if found and points is None:
+                    plain = _is_listed_as_stored(handle) and not _alternates(handle)
+                    in_order[found.kind] = values.size * plain
             yield np.where(values == _MISSING, np.nan, values)
+
+
+def _is_listed_as_stored(handle: Any) -> bool:
+    regular = _get(handle, "gridType").startswith(("regular", "rotated", "reduced"))
+    # Flags for the direction of rows and columns, and for rows that run to and fro.
+    return bool(regular or _get(handle, "scanningMode", int, _PLAIN_SCAN) == _PLAIN_SCAN)
+
+
+def _alternates(handle: Any) -> bool:
+    return bool(_get(handle, "alternativeRowScanning", int, 0))
 
 
 def _values(handle: Any) -> np.ndarray:
     """A message's values, in the order in which ecCodes lists its points."""
     codes = _codes()
-    regular = _get(handle, "gridType").startswith(("regular", "rotated", "reduced"))
-    # Flags for the direction of rows and columns, and for rows that run to and fro.
-    mode = _get(handle, "scanningMode", int, _PLAIN_SCAN)
-    if not regular and mode != _PLAIN_SCAN:
+    if not _is_listed_as_stored(handle):
         return codes.codes_get_array(handle, "latLonValues")[2::3]
     values = codes.codes_get_values(handle)
-    if _get(handle, "alternativeRowScanning", int, 0):
+    if _alternates(handle):
         length = _get(handle, "Nj" if _get(handle, "jPointsAreConsecutive", int, 0) else "Ni", int)
         rows = values.reshape(-1, length)
         rows[1::2] = rows[1::2, ::-1]
@@ -223,11 +271,15 @@ def _next(stream: IO[bytes]) -> Iterator[Any]:
             codes.codes_release(handle)
 
 
-@contextmanager
-def _at(stream: IO[bytes], offset: int, field: int) -> Iterator[Any]:
+def _rewind(stream: IO[bytes], offset: int) -> None:
     with _lock:
         _codes().codes_grib_multi_support_reset_file(stream)
     stream.seek(offset)
+
+
+@contextmanager
+def _at(stream: IO[bytes], offset: int, field: int) -> Iterator[Any]:
+    _rewind(stream, offset)
     for _ in range(field):
         with _next(stream):
             pass
