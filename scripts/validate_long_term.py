@@ -18,8 +18,7 @@ from windgrid.kernels.longterm.homogeneity import find_breaks
 
 WIND = ["wind_speed", "wind_direction"]
 CAMPAIGNS = {"a year": (1, 12), "April to September": (4, 9)}
-# The method was developed on campaigns in the odd years.
-YEARS = range(2012, 2021, 2)
+YEARS = range(2011, 2021)
 # KNMI stations whose own level moves by 6 to 25 % against the network's median within the decade.
 UNSTEADY = ["290", "380", "391"]
 

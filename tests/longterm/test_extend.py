@@ -87,6 +87,21 @@ def test_each_sector_has_its_own_line(site):
         assert least < abs(extended.wind_speed - truth.wind_speed).sel(time="2015").mean() < most
 
 
+def test_a_site_keeps_its_own_daily_and_yearly_cycles(site):
+    time = site.time.dt
+    cycles = (
+        1
+        + 0.1 * np.cos(2 * np.pi * time.hour / 24)
+        + 0.08 * np.sin(2 * np.pi * time.dayofyear / 365)
+    )
+    truth = renamed(with_speed(site, site.wind_speed * cycles), "A")
+    extended = windgrid.extend_series(truth.sel(time=YEAR), site, max_clock_offset=0)
+    found, true = (x.wind_speed.sel(time="2015") for x in (extended, truth))
+    for by, most in (("time.hour", 0.02), ("time.month", 0.04)):
+        ratio = found.groupby(by).mean() / true.groupby(by).mean()
+        assert abs(ratio - 1).max() < most
+
+
 def test_a_network_comes_to_the_period_that_is_set_and_the_atlas_counts_only_measurements(network):
     cut = network.where((network.station != "S01") | (network.time.dt.year == 2015))
     extended = windgrid.extend_series(cut, start="2015-07", end="2016")

@@ -11,6 +11,7 @@ from windgrid.config.extending import Extending
 from windgrid.kernels.longterm import regression
 from windgrid.kernels.longterm.alignment import direction_map
 from windgrid.kernels.longterm.cross_validation import block_errors, mean_error, unseen_share
+from windgrid.kernels.longterm.cycles import fit_cycles
 from windgrid.kernels.longterm.regression import COUNT, correlations
 from windgrid.kernels.longterm.resampling import DAY, Wind
 from windgrid.longterm.choose import Candidate, Choice, choose
@@ -56,6 +57,11 @@ class Calibration:
     ) -> list[tuple[int, Relation | str]]:
         return [(site.row, self._calibrate(site, offered)) for site, offered in sites]
 
+    @property
+    def _year(self) -> float:
+        """Its length in days."""
+        return float(np.diff(self.timeline.years).mean())
+
     def _calibrate(self, site: Site, offered: list[Candidate]) -> Relation | str:
         if not site.records:
             return "it has no sound wind speeds"
@@ -90,7 +96,7 @@ class Calibration:
             )
 
         lines, sums, measured = fits[site.main.level]
-        fitted = lines.unclipped(concurrent.speeds, concurrent.directions, None)
+        fitted = lines.combined(concurrent.speeds, concurrent.directions)[0]
         r, count = correlations(fitted[None], measured[None])
         part = wanted * regression.shares(present, lines.weights)
         in_period = slice(period.start - days.start, period.stop - days.start)
@@ -170,7 +176,8 @@ class Calibration:
         # Lines that are fitted to days or months are given hours, which bring their own spread.
         if settings.method == "variance_ratio" and settings.averaging == "hour":
             within = 0 if site.variance is None else site.variance[some].mean()
-            lines = _keeping_spread(lines, speeds, directions, site.speed[some].var(), within)
+            time = concurrent.days.start * DAY + some * int(concurrent.step)
+            lines = _refined(lines, speeds, directions, site.speed[some], within, time, self._year)
         return lines, sums
 
     def _error(
@@ -181,8 +188,7 @@ class Calibration:
             return 0.0
         found = [block_errors(own, self.settings.method, _fewest(concurrent)) for own in sums]
         errors, counts = np.array(found).swapaxes(0, 1)
-        year = float(np.diff(self.timeline.years).mean())
-        unseen = np.array([unseen_share(*x, year) for x in zip(overlap, part, strict=True)])
+        unseen = np.array([unseen_share(*x, self._year) for x in zip(overlap, part, strict=True)])
         return mean_error(
             errors, counts, part.sum(1) / part.sum(), unseen, part.sum() / _BLOCK_DAYS
         )
@@ -192,22 +198,35 @@ def _fewest(concurrent: _Concurrent) -> float:
     return max(_SECTOR_DAYS * DAY / concurrent.step, _SECTOR_SAMPLES)
 
 
-def _keeping_spread(
-    lines: Lines, speeds: np.ndarray, directions: np.ndarray, variance: float, within: float
+def _refined(
+    lines: Lines,
+    speeds: np.ndarray,
+    directions: np.ndarray,
+    measured: np.ndarray,
+    within: float,
+    time: np.ndarray,
+    year: float,
 ) -> Lines:
-    """Add the scatter that averaging takes away: over the references, and ``within`` a slot.
+    """Blend the references, and add the site's own cycles and the scatter that averaging takes.
 
-    Stretching the predictions instead would also stretch the seasons, and so overstate the winter
-    of a summer campaign.
+    That scatter is lost over the references, and ``within`` a slot. Stretching the predictions
+    instead would also stretch the seasons, and so overstate the winter of a summer campaign.
     """
     sector = regression.sector_table(lines.slopes.shape[1] - 1)[directions]
     slope, offset = (np.take_along_axis(x, sector, 1) for x in (lines.slopes, lines.offsets))
-    each = slope * speeds + offset
-    between = np.nan_to_num(correlations(each, each)[0], nan=1)
-    lost = variance * regression.lost_variance(between, lines.weights)
-    lines = replace(lines, scatter=np.sqrt(lost + within))
-    predicted = lines.unclipped(speeds, directions, noise(np.arange(speeds.shape[1])))
-    gain, shift = regression.before_clipping(predicted)
+    each = np.vstack([slope * speeds + offset, measured])
+    between = correlations(each, each)[0]
+    between[-1] = np.nan_to_num(between[-1])
+    between = np.nan_to_num(between, nan=1)
+    weights = regression.blended(lines.weights, between)
+    lost = measured.var() * regression.lost_variance(between[:-1, :-1], weights)
+    lines = replace(lines, weights=weights, scatter=np.sqrt(lost + within))
+
+    means, sets = lines.combined(speeds, directions)
+    parts = means, sets, time, noise(np.arange(time.size))[0]
+    spread = float(lines.unclipped(*parts).std())
+    lines = replace(lines, cycles=fit_cycles(time, means, measured, year))
+    gain, shift = regression.before_clipping(lines.unclipped(*parts), spread)
     return replace(lines, gain=gain, shift=shift)
 
 

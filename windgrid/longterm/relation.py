@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windgrid.kernels.longterm.alignment import dither, turned
+from windgrid.kernels.longterm.alignment import DITHER, turned
+from windgrid.kernels.longterm.cycles import Cycles
 from windgrid.kernels.longterm.regression import combine, sector_table
 from windgrid.kernels.longterm.resampling import DAY, Clock
 from windgrid.longterm.records import Record
@@ -18,16 +19,21 @@ _NOISE_LENGTH, _NOISE_PERSISTENCE = 10_007, 0.7
 
 
 @cache
-def _noise_table() -> np.ndarray:
-    white = np.random.default_rng(0).standard_normal(_NOISE_LENGTH)
+def _noise_tables() -> tuple[np.ndarray, np.ndarray]:
+    random = np.random.default_rng(0)
+    white = random.standard_normal(_NOISE_LENGTH)
     memory = _NOISE_PERSISTENCE ** np.arange(_NOISE_LENGTH)
     table = np.fft.irfft(np.fft.rfft(white) * np.fft.rfft(memory), _NOISE_LENGTH)
-    return ((table - table.mean()) / table.std()).astype(np.float32)
+    dither = random.permutation(_NOISE_LENGTH) % DITHER
+    return ((table - table.mean()) / table.std()).astype(np.float32), dither.astype(np.uint16)
 
 
-def noise(slots: np.ndarray) -> np.ndarray:
-    """Normal noise of unit variance that depends only on the slot, so that results repeat."""
-    return _noise_table()[slots % _NOISE_LENGTH]
+def noise(slots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Normal noise of unit variance, and a dither in whole degrees. Only the slot decides them."""
+    normal, dither = _noise_tables()
+    # NumPy divides by a constant several times as fast as it takes a remainder.
+    place = slots - slots // _NOISE_LENGTH * _NOISE_LENGTH
+    return normal[place], dither[place]
 
 
 class Link(NamedTuple):
@@ -43,11 +49,10 @@ def reference_winds(
     days: range,
     edges: np.ndarray | int,
     coverage: float,
-    slots: np.ndarray | slice = slice(None),
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(reference, slot) speeds and directions on the site's clock, in some slots of the days."""
+    """(reference, slot) speeds and directions on the site's clock, over some days."""
     winds = [link.record.wind(days, edges, link.lag).covered(coverage) for link in links]
-    return np.stack([x.speed[slots] for x in winds]), np.stack([x.direction[slots] for x in winds])
+    return np.stack([x.speed for x in winds]), np.stack([x.direction for x in winds])
 
 
 @dataclass(frozen=True)
@@ -61,28 +66,35 @@ class Lines:
     weights: np.ndarray
     scatter: np.ndarray
     """m/s, for each set of references that are present."""
+    cycles: Cycles | None = None
     gain: float = 1
     shift: float = 0
 
-    def unclipped(
-        self, speeds: np.ndarray, directions: np.ndarray, noise: np.ndarray | None
-    ) -> np.ndarray:
+    def combined(self, speeds: np.ndarray, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What the lines alone predict, and from which set of references."""
         sector = sector_table(self.slopes.shape[1] - 1)
         slopes, offsets = (np.ascontiguousarray(x[:, sector]) for x in (self.slopes, self.offsets))
         winds = np.ascontiguousarray(speeds), np.ascontiguousarray(directions)
-        noise = np.zeros(speeds.shape[1], np.float32) if noise is None else noise
-        return combine(*winds, slopes, offsets, self.weights, self.scatter, noise)
+        order = np.argsort(-self.weights, kind="stable").astype(np.uint64)
+        return combine(*winds, slopes, offsets, self.weights, order)
 
-    def speed(self, speeds: np.ndarray, directions: np.ndarray, noise: np.ndarray) -> np.ndarray:
-        return np.maximum(self.gain * self.unclipped(speeds, directions, noise) + self.shift, 0)
+    def unclipped(
+        self, means: np.ndarray, sets: np.ndarray, time: np.ndarray, normal: np.ndarray
+    ) -> np.ndarray:
+        """The ``combined`` speeds with the site's own cycles and scatter."""
+        if self.cycles:
+            means = means * self.cycles.factors(time)
+        return self.gain * (means + self.scatter.astype(np.float32)[sets] * normal) + self.shift
 
-    def direction(self, directions: np.ndarray, dithered: np.ndarray) -> np.ndarray:
-        """By the best reference that has one."""
-        out = turned(self.direction_maps[0], directions[0], dithered)
+    def direction(
+        self, directions: np.ndarray, slots: np.ndarray, dither: np.ndarray
+    ) -> np.ndarray:
+        """In some slots, by the best reference that has one."""
+        out = turned(self.direction_maps[0], directions[0][slots], dither)
         lacking = np.flatnonzero(np.isnan(out))
         for mapped, own in zip(self.direction_maps[1:], directions[1:], strict=True):
+            out[lacking] = turned(mapped, own[slots[lacking]], dither[lacking])
             lacking = lacking[np.isnan(out[lacking])]
-            out[lacking] = turned(mapped, own[lacking], dithered[lacking])
         return out
 
 
@@ -109,12 +121,12 @@ class Relation:
         time = time - self.clock.phase
         days = range(int(time[0]) // DAY, int(time[-1]) // DAY + 1)
         slots = (time - days.start * DAY) // self.step
-        speeds, directions = reference_winds(self.links, days, self.step, self.coverage, slots)
-        own = time // self.clock.step + zlib.crc32(self.name.encode())
-        dithered, scatter = dither(own), noise(own)
+        speeds, directions = reference_winds(self.links, days, self.step, self.coverage)
+        normal, dither = noise(time // self.clock.step + zlib.crc32(self.name.encode()))
         speed, direction = np.full((2, levels, time.size), np.nan, np.float32)
         for level, lines in self.levels.items():
-            speed[level] = lines.speed(speeds, directions, scatter)
-            degrees = lines.direction(directions, dithered)
+            means, sets = (x[slots] for x in lines.combined(speeds, directions))
+            speed[level] = np.maximum(lines.unclipped(means, sets, time, normal), 0)
+            degrees = lines.direction(directions, slots, dither)
             direction[level] = np.where(speed[level] > 0, degrees, np.nan)
         return speed, direction

@@ -10,6 +10,8 @@ from windgrid.atlas.variables.definition import SPEED
 Estimates = tuple[np.ndarray, np.ndarray]
 """(station, ...) estimates, and their standard errors."""
 
+# Below this skill, a map's error is more than five sixths of that of one number for everywhere.
+LITTLE_SKILL = 0.3
 # Each spatial block is a fifth of the network, as in the usual five-fold cross-validation.
 _BLOCKS = 5
 # A model that must be refitted for each fold leaves out one station at a time up to this many

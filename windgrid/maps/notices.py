@@ -8,12 +8,11 @@ import xarray as xr
 from windgrid.errors import WindgridError, listed
 from windgrid.maps import eligibility, return_levels
 from windgrid.maps.covariates import Places, Surroundings
+from windgrid.maps.cross_validation import LITTLE_SKILL
 from windgrid.maps.mask import Blanks
 from windgrid.maps.stations import Stations
 from windgrid.maps.wind_climate import WindClimate
 
-# Below this skill, a map's error is more than five sixths of that of one number for everywhere.
-LITTLE_SKILL = 0.3
 # Sea exposure: a straight shore has a half, and a station some 5 km from it a tenth.
 _INLAND, _SHORE = 0.1, 0.4
 _CELLS_TRIED = 20_000

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from windgrid.maps.notices import LITTLE_SKILL
+from windgrid.maps.cross_validation import LITTLE_SKILL
 from windgrid.report.charts.marks import INK, PALETTE, Axis, Bars, Chart, Mark
 from windgrid.report.entries import ValueTable, entry
 from windgrid.report.flat_atlas import FlatAtlas, Lacking

@@ -3,7 +3,7 @@ import pytest
 from yearly_means import sound_networks
 
 from windgrid.kernels.longterm.homogeneity import find_breaks
-from windgrid.kernels.longterm.steps import _PERSISTENCE, _best_step
+from windgrid.kernels.longterm.steps import _PERSISTENCE, _best_step, _line
 
 
 @pytest.mark.parametrize(("networks", "stations"), [(500, 1), (200, 2), (40, 10)])
@@ -55,7 +55,7 @@ def test_empty_constant_and_short_records_have_no_break(years):
 def test_the_statistic_is_that_of_generalised_least_squares():
     series = np.random.default_rng(5).normal(0, 0.03, 20) + 0.1 * (np.arange(20) >= 13)
     series[[3, 4, 15]] = np.nan
-    (step,), (t_value,) = _best_step(series[None], np.array([[7]]))
+    (step,), (t_value,) = _best_step(_line(series[None]), np.array([[7]]))
     year = np.flatnonzero(np.isfinite(series))
     design = np.column_stack([year**0, year, year >= 7, year >= step])
     weights = np.linalg.inv(_PERSISTENCE ** np.abs(year - year[:, None]))

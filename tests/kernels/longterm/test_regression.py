@@ -53,5 +53,16 @@ def test_block_errors_are_those_of_refitting():
 
 def test_cutting_at_zero_keeps_the_mean():
     predicted = np.random.default_rng(2).normal(3, 2, 1000)
-    gain, shift = regression.before_clipping(predicted)
+    gain, shift = regression.before_clipping(predicted, predicted.std())
     assert np.maximum(gain * predicted + shift, 0).mean() == pytest.approx(predicted.mean(), 1e-3)
+
+
+def test_references_that_err_alike_share_one_weight():
+    rng = np.random.default_rng(0)
+    site, shared, own = rng.standard_normal((3, 20_000))
+    twin, other = site + 0.3 * shared, site + 0.3 * own
+    each = np.array([twin, twin, other, other * np.nan, site])
+    correlation = np.nan_to_num(regression.correlations(each, each)[0])
+    weights = regression.blended(np.array([1.0, 1, 1, 0]), correlation)
+    # Half goes by merit, in thirds. The other half is split between the twins and the third.
+    np.testing.assert_allclose(weights, [1 / 6 + 1 / 8, 1 / 6 + 1 / 8, 1 / 6 + 1 / 4, 0], atol=0.01)

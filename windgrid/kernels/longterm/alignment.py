@@ -11,11 +11,9 @@ _LEAST_GAIN = 0.03
 _FEWEST = 20
 # Degrees. Most stations report directions in tens, and turning those would put two of the 36
 # values into one sector and four into the next. So directions are spread evenly over this width.
-_DITHER = 10
+DITHER = 10
 # The degrees of the circle, with half of that width repeated at either end.
-_AROUND = np.arange(-_DITHER // 2, 360 + _DITHER // 2 + 1) % 360
-# Multiples of this fill the unit interval evenly.
-_GOLDEN = (5**0.5 - 1) / 2
+_AROUND = np.arange(-DITHER // 2, 360 + DITHER // 2 + 1) % 360
 
 
 def best_lag(site: np.ndarray, reference: np.ndarray, most: int) -> int:
@@ -84,17 +82,11 @@ def _on_circle(shares: np.ndarray) -> np.ndarray:
 def _cumulative_rose(direction: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """The share of the winds from north to each degree, with each spread as ``turned`` does it."""
     rose = np.bincount(direction, weight, 360) + _FEWEST / 360
-    spread = np.convolve(rose[_AROUND[1:-1]], np.ones(_DITHER), "valid")
+    spread = np.convolve(rose[_AROUND[1:-1]], np.ones(DITHER), "valid")
     return np.append(0, np.cumsum(spread) / spread.sum())
 
 
-def dither(slots: np.ndarray) -> np.ndarray:
-    """Whole degrees from 0 to under the dither's width: even, and fixed for each slot."""
-    turns = slots * _GOLDEN
-    return (_DITHER * (turns - np.floor(turns))).astype(np.uint16)
-
-
 def turned(mapped: np.ndarray, direction: np.ndarray, dithered: np.ndarray) -> np.ndarray:
-    """A reference's directions as the site's, by a ``direction_map`` and a ``dither``."""
+    """A reference's directions as the site's, by a ``direction_map`` and some of ``DITHER``."""
     table = mapped[_AROUND]
     return np.where(direction == NO_DIRECTION, np.float32("nan"), table[direction + dithered])

@@ -6,6 +6,7 @@ All lines come from a few sums, so leaving a block of time out is a subtraction.
 from collections.abc import Callable
 
 import numpy as np
+from scipy.optimize import nnls
 
 from windgrid.kernels.longterm.resampling import NO_DIRECTION
 from windgrid.kernels.numerics.jit import compiled
@@ -16,6 +17,9 @@ COUNT, X, Y, XX, YY, XY = range(6)
 HELPFUL = 0.25
 """A reference is used where it has this share of the weight of the best one that is present."""
 
+# The share of the weights that goes by what each reference adds to the others within the overlap.
+# The rest goes by its own merits, which include the steadiness that no overlap shows.
+_BLENDED = 0.5
 # (m/s)². Speeds that vary less than this cannot give a slope.
 _LEAST_VARIANCE = 1e-6
 
@@ -97,6 +101,22 @@ def shares(present: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return used / np.maximum(used.sum(0), np.finfo(float).tiny)
 
 
+def blended(weights: np.ndarray, correlation: np.ndarray) -> np.ndarray:
+    """Weights moved towards those with which the references' errors cancel best.
+
+    ``correlation`` is among the predictions and, last, the site. This is stacking (Breiman 1996).
+    """
+    used = np.flatnonzero(weights)
+    with_site = correlation[-1, used]
+    errors = 1 - with_site - with_site[:, None] + correlation[np.ix_(used, used)]
+    # Correlations over different times need not agree with each other.
+    variances, axes = np.linalg.eigh(errors)
+    root = np.sqrt(np.maximum(variances, 1e-4))[:, None] * axes.T
+    best = np.zeros(weights.size)
+    best[used] = nnls(np.vstack([root, np.ones(used.size)]), np.append(np.zeros(used.size), 1))[0]
+    return (1 - _BLENDED) * weights / weights.sum() + _BLENDED * best / best.sum()
+
+
 def lost_variance(correlation: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The share of their equal variances that a weighted mean of predictions lacks.
 
@@ -113,31 +133,32 @@ def combine(
     slopes: np.ndarray,
     offsets: np.ndarray,
     weights: np.ndarray,
-    scatter: np.ndarray,
-    noise: np.ndarray,
-) -> np.ndarray:
-    """The weighted mean of what (reference, slot) winds predict, plus ``noise`` times a scatter.
+    order: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The weighted mean of what (reference, slot) winds predict, and the set of references used.
 
-    The best reference comes first. ``slopes`` and ``offsets`` are (reference, degree). ``scatter``
-    has a value for each set of references, in the order of ``lost_variance``.
+    ``slopes`` and ``offsets`` are (reference, degree), and ``order`` is that of falling weight.
+    A set is numbered as by ``lost_variance``.
     """
-    out = np.empty(speeds.shape[1], np.float32)
-    for i in range(len(out)):
-        total, weight, best, present = 0.0, 0.0, 0.0, 0
-        for k in range(len(speeds)):
-            if speeds[k, i] >= 0 and weights[k] >= HELPFUL * best:
-                degree, best = directions[k, i], max(best, weights[k])
+    means, sets = np.empty(speeds.shape[1], np.float32), np.empty(speeds.shape[1], np.uint16)
+    for i in range(len(means)):
+        total, weight, least, used = 0.0, 0.0, 0.0, 0
+        for k in order:
+            if weights[k] < least:
+                break
+            if speeds[k, i] >= 0:
+                degree, least = directions[k, i], least if used else HELPFUL * weights[k]
                 total += weights[k] * (slopes[k, degree] * speeds[k, i] + offsets[k, degree])
                 weight += weights[k]
-                present |= 1 << k
-        out[i] = total / weight + scatter[present] * noise[i] if weight else np.nan
-    return out
+                used |= 1 << int(np.int64(k))
+        means[i], sets[i] = total / weight if weight else np.nan, used
+    return means, sets
 
 
-def before_clipping(predicted: np.ndarray) -> tuple[float, float]:
-    """The gain and shift that keep the mean and spread once negative speeds are set to zero."""
-    mean, spread = float(predicted.mean()), float(predicted.std())
-    gain, middle = 1.0, mean
+def before_clipping(predicted: np.ndarray, spread: float) -> tuple[float, float]:
+    """The gain and shift that give the same mean and a spread, once negative speeds are zero."""
+    mean, own = float(predicted.mean()), float(predicted.std())
+    gain, middle = spread / own if own else 1.0, mean
     for _ in range(8 if predicted.min() < 0 < mean else 0):
         clipped = np.maximum(middle + gain * (predicted - mean), 0)
         gain, middle = gain * spread / float(clipped.std()), middle + mean - float(clipped.mean())

@@ -46,9 +46,10 @@ def find_step(classes: np.ndarray) -> np.ndarray:
     zero. Steps down to 0.01 m/s are found.
     """
     steps = np.zeros(len(classes))
-    work = np.zeros((3, classes.shape[1]))
+    speed, weight, overlap = np.zeros((3, classes.shape[1]))
     kept = np.zeros((2, classes.shape[1] + _LANES))
-    _find_steps(np.ascontiguousarray(classes, float), *work, kept, kept.astype(np.float32), steps)
+    classes, rough = np.ascontiguousarray(classes, float), kept.astype(np.float32)
+    _find_steps(classes, speed, weight, overlap, kept, rough, steps)
     return steps
 
 

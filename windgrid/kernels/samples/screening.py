@@ -81,33 +81,28 @@ def _neighbour(time: np.ndarray, speed: np.ndarray, at: int, way: int) -> int:
 
 
 @compiled(inline="always")
-def _first_from(time: np.ndarray, moment: int) -> int:
-    """As ``np.searchsorted``, which takes a second to compile."""
-    low, high = 0, len(time)
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if time[middle] < moment else (low, middle)
-    return low
-
-
-@compiled()
 def _is_beyond_climate(
-    time: np.ndarray, speed: np.ndarray, at: int, peak: float, ratio: float
+    time: np.ndarray, speed: np.ndarray, at: int, level: float, densest: float
 ) -> bool:
-    """Whether a peak is ``ratio`` times what nearly all the readings of those weeks stay below."""
-    first = _first_from(time, time[at] - _CLIMATE_REACH)
-    stop = _first_from(time, time[at] + _CLIMATE_REACH + 1)
+    """Whether nearly all the other readings of those weeks stay below a level.
+
+    No more than ``densest`` samples lie in those weeks, so a few high readings settle it.
+    """
     known = above = 0
-    for i in range(first, stop):
-        known += (speed[i] >= 0) & (i != at)
-        above += (speed[i] * ratio >= peak) & (i != at)
-        if above > (1 - _CLIMATE_SHARE) * (stop - first):
-            return False
+    for way in (1, -1):
+        i = at + way
+        while 0 <= i < len(time) and abs(time[i] - time[at]) <= _CLIMATE_REACH:
+            known, above = known + (speed[i] >= 0), above + (speed[i] >= level)
+            if above > (1 - _CLIMATE_SHARE) * densest:
+                return False
+            i += way
     return known >= _CLIMATE_SAMPLES and known - above >= _CLIMATE_SHARE * known
 
 
 @compiled()
-def _spike_end(time: np.ndarray, speed: np.ndarray, first: int, limits: Limits) -> int:
+def _spike_end(
+    time: np.ndarray, speed: np.ndarray, first: int, limits: Limits, densest: float
+) -> int:
     """The last reading of a spike that starts at ``first``; -1 if none does."""
     before = _neighbour(time, speed, first, -1)
     last, lowest = first, speed[first]
@@ -126,7 +121,7 @@ def _spike_end(time: np.ndarray, speed: np.ndarray, first: int, limits: Limits) 
         if (
             abrupt
             and limits.spike_ratio < np.inf
-            and _is_beyond_climate(time, speed, first, lowest, limits.spike_ratio)
+            and _is_beyond_climate(time, speed, first, lowest / limits.spike_ratio, densest)
         ):
             return last
         if after < 0 or time[after] - time[first] > _LONGEST_SPIKE:
@@ -165,7 +160,12 @@ def _flag_run(
 
 @compiled()
 def _flag_spikes(
-    time: np.ndarray, speed: np.ndarray, limits: Limits, suspects: np.ndarray, rule: np.ndarray
+    time: np.ndarray,
+    speed: np.ndarray,
+    limits: Limits,
+    densest: float,
+    suspects: np.ndarray,
+    rule: np.ndarray,
 ) -> bool:
     """Mark the spikes, and say whether there are any. ``suspects`` is room for a byte a sample."""
     least, sure = np.float32(_CLIMATE_RISE * limits.spike_speed), np.float32(limits.spike_speed)
@@ -182,7 +182,7 @@ def _flag_spikes(
     for word in range(len(suspects)):
         for at in range(8 * word, 8 * word + 8 if suspects[word] else 0):
             if marks[at] and speed[at] > least:
-                for i in range(at, _spike_end(time, speed, at, limits) + 1):
+                for i in range(at, _spike_end(time, speed, at, limits, densest) + 1):
                     if speed[i] >= 0:
                         rule[i], flagged = SPIKE, True
     return flagged
@@ -232,7 +232,8 @@ def screen(
     removed = np.zeros((len(speed), 4), np.int64)
     work = np.zeros(len(time) // 8 + 1, np.uint64), np.zeros(len(time), np.int8)
     if len(time):
-        _screen(time, speed, limits, start, stop, *work, clean, removed)
+        densest = 2 * _CLIMATE_REACH / max(float(np.diff(time).min(initial=DAY)), 1) + 1
+        _screen(time, speed, limits, densest, start, stop, *work, clean, removed)
     return clean, removed
 
 
@@ -241,6 +242,7 @@ def _screen(
     time: np.ndarray,
     speed: np.ndarray,
     limits: Limits,
+    densest: float,
     start: int,
     stop: int,
     suspects: np.ndarray,
@@ -259,7 +261,9 @@ def _screen(
             faults |= fault
         for i in range(start, stop if faults else start):
             removed[series, IMPOSSIBLE] += (raw[i] < 0) | (raw[i] > most)
-        spikes = limits.spike_speed < np.inf and _flag_spikes(time, out, limits, suspects, rule)
+        spikes = limits.spike_speed < np.inf and _flag_spikes(
+            time, out, limits, densest, suspects, rule
+        )
         if (with_runs and _flag_runs(time, out, limits, rule)) or spikes:
             for i in range(len(rule)):
                 if rule[i]:

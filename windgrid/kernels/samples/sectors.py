@@ -29,7 +29,7 @@ def direction_step(direction: np.ndarray) -> float:
     known = np.int32(0)
     for t in range(len(direction)):
         known = np.int32(known + ((direction[t] >= 0) & (direction[t] <= np.float32(360))))
-    stride = max(known // _LOOKS, 1)
+    stride = max(int(known) // _LOOKS, 1)
     looks = np.empty(2 * _LOOKS)
     found = wait = 0
     # With no gaps, the same directions can be picked without looking at the others.

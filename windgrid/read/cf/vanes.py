@@ -12,7 +12,7 @@ from windgrid.read.directions import DirectionScale, find_scale
 from windgrid.units import Unit
 
 # The sample from which the scale is found: a few stretches of time, at the sites in the middle.
-_STRETCHES, _SITES, _VALUES = 4, 64, 20_000
+_STRETCHES, _SITES, _VALUES = 4, 16, 20_000
 _lock = threading.RLock()
 
 
