@@ -71,12 +71,12 @@ class Calibration:
         if not wanted.any():
             return COMPLETE
         own = site.main.daily(days)
-        chosen = choose(site.main, own, wanted, days, offered, self.timeline.years, settings)
-        if isinstance(chosen, str):
-            return chosen
+        found = choose(site.main, own, wanted, days, offered, self.timeline.years, settings)
+        if isinstance(found, str):
+            return found
         # The best reference sets the step, which coarser ones would only blur.
-        step = math.lcm(site.main.step, chosen[0].record.step)
-        chosen = [choice for choice in chosen if step % choice.record.step == 0]
+        step = math.lcm(site.main.step, found.references[0].record.step)
+        chosen = [choice for choice in found.references if step % choice.record.step == 0]
         links = tuple(Link(c.record, c.lag) for c in chosen)
         present = np.isfinite([choice.daily for choice in chosen])
         overlap = present & np.isfinite(own)
@@ -103,10 +103,9 @@ class Calibration:
         held = part.sum() + (1 - wanted[in_period]).sum()
         error = self._error(sums, concurrent, overlap, part)
         error /= _extended_mean(own, chosen, overlap, part, in_period)
-        # The site's surroundings are no steadier than those of its references.
+        # The site's surroundings are no steadier than those of its neighbours, chosen or not.
         years = max(1, overlap.any(0).sum() / _YEAR)
-        drift = float(np.median([choice.drift for choice in chosen])) / math.sqrt(years)
-        error = max(error, drift) * part.sum() / held
+        error = max(error, found.drift / math.sqrt(years)) * part.sum() / held
         levels = {level: fit[0] for level, fit in fits.items()}
         shared = count.item() * concurrent.step / DAY
         coverage, reach = settings.averaging_coverage, held / len(period)

@@ -50,10 +50,15 @@ class Choice(NamedTuple):
     lag: int
     """Seconds by which the site's times are later."""
     weight: float
-    drift: float
-    """The relative scatter of its yearly means about those of the other references."""
     daily: np.ndarray
     """Its daily means on the days that were asked for."""
+
+
+class Chosen(NamedTuple):
+    references: list[Choice]
+    """The best first."""
+    drift: float
+    """How far the yearly means of all the fit references scatter: relative, RMS."""
 
 
 def candidates(
@@ -97,8 +102,8 @@ def choose(
     offered: Sequence[Candidate],
     years: np.ndarray,
     settings: Extending,
-) -> list[Choice] | str:
-    """The references to use, the best first, or the reason why none is fit.
+) -> Chosen | str:
+    """The references to use, or the reason why none is fit.
 
     ``own`` holds the site's means on ``days``, and ``wanted`` the share of each that it lacks.
     """
@@ -131,7 +136,8 @@ def choose(
     drift = _unsteadiness(records, years)
     weight = 1 / (scatter + parting**2 + (_OWN_DRIFT * drift) ** 2 + _LEAST_ERROR**2)
     taken = _cover(np.isfinite(daily[fit]).compress(wanted > 0, 1), weight, settings.max_references)
-    return [Choice(records[i], lags[i], weight[i], drift[i], daily[fit[i]]) for i in taken]
+    references = [Choice(records[i], lags[i], weight[i], daily[fit[i]]) for i in taken]
+    return Chosen(references, math.sqrt(np.mean(drift**2)))
 
 
 def _fullest_stretches(shared: np.ndarray) -> list[int]:
