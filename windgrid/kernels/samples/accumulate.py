@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windgrid.kernels.numerics.jit import compiled
-from windgrid.kernels.numerics.simd_add import add_at
+from windgrid.kernels.numerics.intrinsics import add_at, fetch
 from windgrid.kernels.samples.sectors import direction_step, sector_part
 from windgrid.kernels.samples.speed_classes import CLASS_COUNT, class_of
 
@@ -30,6 +30,8 @@ SUM_COUNT = 12
 _INFINITY_BITS = int(np.float32(np.inf).view(np.int32))
 # Below any float32 but zero.
 _LEAST_SPEED = 1e-50
+# Samples. The classes of many rows outgrow the nearest cache, so each is asked for this far ahead.
+_AHEAD = 24
 
 
 class Samples(NamedTuple):
@@ -172,6 +174,8 @@ def _add_to_rows(
 ) -> None:
     """Add a share of each sample to a row of its own. ``extras`` adds density, shear and calm."""
     for t in range(len(month.speed)):
+        soon = np.uint64(min(t + _AHEAD, len(month.speed) - 1))
+        fetch(classes, 2 * (rows[soon] * CLASS_COUNT + month.speed_class[soon]))
         v, w = np.float64(month.speed[t]), share[t] * month.duration[t]
         if w > 0:
             at, wv = rows[t] * SUM_COUNT, w * v
