@@ -1,7 +1,7 @@
 """Sharing the first run's compiling with a second core.
 
-Numba compiles one kernel at a time. While a run compiles its screening, this module, as a process
-of its own, compiles the tally and the fits into the cache from which the run then loads them.
+Numba compiles one kernel at a time. While a run compiles its screening and its tally, this module,
+as a process of its own, compiles the weights and the fits into the cache, for the run to load.
 """
 
 import subprocess
@@ -42,11 +42,28 @@ def warming_up() -> Iterator[None]:
             starter.process.wait()
 
 
-if __name__ == "__main__":
+def _fit_something() -> None:
+    """Call the kernels of a default run's weights and fits, and count classes without the tally."""
     import numpy as np
-    import xarray as xr
 
-    import windgrid
+    from windgrid.kernels.fitting.fit import assess_all
+    from windgrid.kernels.fitting.histogram import Histogram
+    from windgrid.kernels.samples.recording_step import class_intervals, find_step
+    from windgrid.kernels.samples.speed_classes import CLASS_COUNT, CLASS_EDGES
+    from windgrid.kernels.samples.speed_frequency import class_shares
+    from windgrid.kernels.samples.weights import durations
 
+    durations(np.arange(2), np.ones((1, 2), np.float32), np.array([0, 2]))
     # Whole m/s, so that the kernels for recording steps are compiled too.
-    windgrid.fit(xr.DataArray(np.rint(7 * np.random.default_rng(0).weibull(2, 500)), dims="time"))
+    speed = np.ceil(7 * np.random.default_rng(0).weibull(2, 500))
+    own = np.searchsorted(CLASS_EDGES, speed, "right") - 1
+    classes = np.stack([np.bincount(own, speed**n, CLASS_COUNT) for n in (0, 1)], -1)[None]
+    moments = np.array([[[(speed**n).sum() for n in range(5)]]])
+    lower, upper = class_intervals(classes, find_step(classes), 0)
+    histogram = Histogram(classes[None], lower, upper, moments[..., 0], moments, False)
+    class_shares(histogram, np.ones((1, 1)), 40)
+    assess_all(histogram, ["weibull", "rayleigh"], "mle")
+
+
+if __name__ == "__main__":
+    _fit_something()
