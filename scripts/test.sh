@@ -7,4 +7,4 @@ cd "$root"
 # Many tests start windgrid anew, and each worker has a core to itself.
 unset PYTHONDONTWRITEBYTECODE
 export OPENBLAS_NUM_THREADS=1
-pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile "$@"
+pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder "$@"

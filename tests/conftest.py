@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,22 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+# These start first, so that no worker is left with one of them at the end.
+SLOWEST = (
+    "test_schedulers",
+    "test_docs",
+    "test_together",
+    "test_programs",
+    "test_resume",
+    "test_atlas",
+)
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.stem not in SLOWEST)
+    # The libraries are millions of objects, which each search for garbage would go through again.
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")

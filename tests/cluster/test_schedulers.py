@@ -241,10 +241,13 @@ def test_a_job_that_slurm_refuses_is_explained(cli, store, tmp_path):
 
 
 @slurm
-def test_the_sbatch_script_runs_a_config(cli, store, undisturbed):
+def test_the_sbatch_script_runs_a_config(cli, store, undisturbed, tmp_path):
     Path("run.toml").write_text(f'inputs = ["{store}"]\noutput = "a.zarr"\n')
     script = Path(__file__).resolve().parents[2] / "scripts" / "atlas.sbatch"
-    command = ["sbatch", "--wait", "--cpus-per-task=2", script, "run.toml"]
+    command = ["sbatch", "--job-name", tmp_path.name, "--cpus-per-task=2", script, "run.toml"]
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     subprocess.run(command, check=True, capture_output=True, env=os.environ | {"PATH": path})
+    # sbatch --wait looks only every half minute.
+    while queued(tmp_path.name):
+        time.sleep(0.2)
     assert_same_atlas(open_atlas("a.zarr"), undisturbed)

@@ -112,20 +112,20 @@ def test_the_cf_checker_finds_no_error(atlas, tmp_path):
     write_atlas(atlas, tmp_path / "atlas.nc")
     suite = CheckSuite()
     suite.load_all_available_checkers()
+    seen = set()
     for group in (None, "season_sector", "tally"):
-        with xr.open_dataset(tmp_path / "atlas.nc", group=group) as dataset:
-            if group == "season_sector":
-                # The checker is slow, and has seen the other variables in the root.
-                with xr.open_dataset(tmp_path / "atlas.nc") as root:
-                    seen = {*root.data_vars} - {"mean_speed", "speed_frequency", "capacity_factor"}
-                dataset = dataset.drop_vars(seen, errors="ignore")
-            dataset.to_netcdf(
-                tmp_path / "group.nc", encoding={n: {"_FillValue": None} for n in dataset.indexes}
-            )
-        with netCDF4.Dataset(tmp_path / "group.nc") as file:
-            results, _ = suite.run_all(file, ["cf:1.11"], skip_checks=[])["cf:1.11"]
-        assert len(results) > 10
-        assert [r.msgs for r in results if r.weight == 3 and failed(r)] == [], group
+        dataset = xr.load_dataset(tmp_path / "atlas.nc", group=group)
+        names = sorted({*dataset.data_vars} - seen)
+        seen |= {*names} - {"mean_speed", "speed_frequency", "capacity_factor"}
+        # The checker's time grows with the square of the number of variables.
+        for start in range(0, len(names), 20):
+            some = dataset[names[start : start + 20]]
+            unfilled = {name: {"_FillValue": None} for name in some.indexes}
+            some.to_netcdf(tmp_path / "some.nc", encoding=unfilled)
+            with netCDF4.Dataset(tmp_path / "some.nc") as file:
+                results, _ = suite.run_all(file, ["cf:1.11"], skip_checks=[])["cf:1.11"]
+            assert len(results) > 10
+            assert [r.msgs for r in results if r.weight == 3 and failed(r)] == [], group
 
 
 def test_an_output_is_kept_unless_overwritten(atlas, path):

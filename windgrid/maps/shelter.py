@@ -25,6 +25,9 @@ _UNDISTURBED = 300.0
 _FETCH = 0.5
 # Sea exposure below which a station's roughness is that of the land alone.
 _INLAND = 0.1
+# Land cover starts out as trusted as if it had been right at this many stations, each a factor of e
+# from the typical roughness.
+_PRESUMED = 3.0
 # A log profile needs the roughness length to be below this share of the height.
 _OF_HEIGHT = 1 / 8
 
@@ -75,19 +78,29 @@ class Shelter:
     def _ground(self, places: Places, kept: Any) -> tuple[np.ndarray, np.ndarray]:
         """The local and the regional roughness length, as far as the map knows them.
 
-        Without land cover, all land is as rough as it is around the typical station.
+        Without land cover, all land is as rough as it is around the typical station. Land cover
+        moves that as far as it proves right at the stations. A coarse one takes fields for towns.
         """
-        local, water = places.roughness[:, 0], places.sea_exposure
-        if np.isnan(local).any():
-            inland = self._own[kept] & (self._stations.sea_exposure[kept] < _INLAND)
-            land = np.median(self._local[kept][inland]) if inland.any() else OPEN_COUNTRY
-            local = land ** (1 - water) * SEA**water
+        own = np.arange(len(self._own))[kept][self._own[kept]]
+        stations, measured = self._stations[own], self._local[own]
+        inland = stations.sea_exposure < _INLAND
+        land = np.median(measured[inland]) if inland.any() else OPEN_COUNTRY
+        local, mapped = _with_water(land, places), places.roughness[:, 0]
+        if not np.isnan(mapped).any():
+            usual = _with_water(land, stations)
+            said, found = np.log(stations.roughness[:, 0] / usual), np.log(measured / usual)
+            trust = np.clip((said @ found + _PRESUMED) / (said @ said + _PRESUMED), 0, 1)
+            local = local ** (1 - trust) * mapped**trust
         return local, _regional(places)
 
 
+def _with_water(land: float, places: Places) -> np.ndarray:
+    return land ** (1 - places.sea_exposure) * SEA**places.sea_exposure
+
+
 def _regional(places: Places) -> np.ndarray:
-    by_water = REGION ** (1 - places.sea_exposure) * SEA**places.sea_exposure
-    return np.where(np.isnan(places.roughness[:, 1]), by_water, places.roughness[:, 1])
+    mapped = places.roughness[:, 1]
+    return np.where(np.isnan(mapped), _with_water(REGION, places), mapped)
 
 
 def _profile(heights: np.ndarray, local: np.ndarray, regional: np.ndarray) -> np.ndarray:

@@ -46,6 +46,12 @@ def check_maps(atlas: xr.DataTree, maps: xr.DataTree | None) -> None:
         )
 
 
+def first_height(sites: FlatAtlas) -> int:
+    """The height at which the page opens: the nearest to the first turbine's hub, or the lowest."""
+    hubs = sites.root.coords.get("hub_height")
+    return 0 if hubs is None else int(abs(sites.heights - hubs.values[0]).argmin())
+
+
 def is_error(quantity: str) -> bool:
     """Whether a quantity is an error. Its colours leave out outliers, such as cells on a shore."""
     return quantity.split(":")[0] in ("mean_speed_uncertainty", *STANDARD_ERRORS)

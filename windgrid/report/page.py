@@ -154,6 +154,7 @@ def _overview(sites: FlatAtlas, grid: FlatAtlas | None) -> dict[str, Any]:
         "ids": sites.ids,
         "names": sites.names,
         "heights": sites.heights.tolist(),
+        "firstHeight": overview.first_height(sites),
         "periods": sites.periods,
         "periodNames": [PERIODS[period] for period in sites.periods],
         "summaries": [summary_text.overview(described, i) for i in range(len(sites.heights))],

@@ -54,10 +54,9 @@ class Writer(ABC):
     def declare(self, group: str, dataset: xr.Dataset, chunks: Chunks) -> None:
         """Write a group's coordinates and declare its variables, as CF has them."""
         self.add_group(group, dataset)
-        for name, coordinate in dataset.coords.variables.items():
-            encoded = plain(coordinate)
-            self.add_variable(group, str(name), encoded, {}, fill=name not in dataset.dims)
-            self.put(group, str(name), (0,) * encoded.ndim, encoded.values)
+        coordinates = {str(name): plain(x) for name, x in dataset.coords.variables.items()}
+        for label, coordinate in coordinates.items():
+            self.add_variable(group, label, coordinate, {}, fill=label not in dataset.dims)
         auxiliary = {
             str(name): set(coordinate.dims)
             for name, coordinate in dataset.coords.variables.items()
@@ -68,6 +67,9 @@ class Writer(ABC):
             if own := [other for other, dims in auxiliary.items() if dims <= set(variable.dims)]:
                 variable.attrs.setdefault("coordinates", " ".join(own))
             self.add_variable(group, str(name), variable, chunks, fill=True)
+        # NetCDF writes out all its metadata whenever values follow a declaration.
+        for label, coordinate in coordinates.items():
+            self.put(group, label, (0,) * coordinate.ndim, coordinate.values)
 
 
 def plain(variable: xr.Variable) -> xr.Variable:

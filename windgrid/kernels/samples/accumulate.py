@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windgrid.kernels.numerics.jit import compiled
 from windgrid.kernels.numerics.intrinsics import add_at, fetch
+from windgrid.kernels.numerics.jit import compiled
 from windgrid.kernels.samples.sectors import direction_step, sector_part
 from windgrid.kernels.samples.speed_classes import CLASS_COUNT, class_of
 

@@ -1,12 +1,12 @@
-"""Times stored in single precision, which far from their epoch miss by minutes or hours."""
+"""Times that were rounded when they were stored, as in single precision far from their epoch."""
 
 import numpy as np
 
 from windgrid.errors import WindgridError
 
 _MINUTE, _HOUR = 60, 3600
-# Seconds between the times at which weather is usually recorded, longest first.
-_USUAL_STEPS = (24 * _HOUR, 12 * _HOUR, 6 * _HOUR, 3 * _HOUR, _HOUR, 1800, 900, 600, 300, 60)
+USUAL_STEPS = (86_400, 43_200, 21_600, 10_800, 3600, 1800, 1200, 900, 600, 300, 120, 60)
+"""Seconds between samples that loggers and weather services use, the longest first."""
 # More repeats than this share are the rounding's work, and not the station's.
 _MOST_REPEATS = 0.1
 
@@ -26,12 +26,9 @@ def mend(seconds: np.ndarray, coarseness: float) -> np.ndarray:
         return seconds
     # A little over half, since the writer may have done its sums in single precision too.
     slack = 0.55 * coarseness
-    for step in (step for step in _USUAL_STEPS if step > 1.5 * coarseness):
-        rounded = np.rint(seconds / step) * step
-        if (np.abs(rounded - seconds) <= slack).all():
-            return rounded
-    if (even := _even_axis(seconds, slack)) is not None:
-        return even
+    for restore in (on_round_times, on_even_axis):
+        if (meant := restore(seconds, slack)) is not None:
+            return meant
     repeats = np.count_nonzero(np.diff(seconds) == 0) > _MOST_REPEATS * seconds.size
     if coarseness >= _HOUR / 2 or (coarseness > _MINUTE and repeats):
         raise WindgridError(
@@ -42,12 +39,20 @@ def mend(seconds: np.ndarray, coarseness: float) -> np.ndarray:
     return seconds
 
 
-def _even_axis(seconds: np.ndarray, slack: float) -> np.ndarray | None:
+def on_round_times(seconds: np.ndarray, slack: float) -> np.ndarray | None:
+    """The times on the longest usual step that lies within ``slack`` of them all, if one does."""
+    for step in (step for step in USUAL_STEPS if step > 2 * slack):
+        nearest = (seconds + step // 2) // step * step
+        if (np.abs(nearest - seconds) <= slack).all():
+            return nearest
+    return None
+
+
+def on_even_axis(seconds: np.ndarray, slack: float) -> np.ndarray | None:
     """The only axis of round times, without gaps, that is within ``slack`` of every time."""
-    fitting = []
-    for step in _USUAL_STEPS:
-        offsets = step * np.arange(seconds.size)
-        lowest, highest = (seconds - offsets).max() - slack, (seconds - offsets).min() + slack
-        firsts = np.arange(np.ceil(lowest / step), np.floor(highest / step) + 1) * step
-        fitting += [(first, offsets) for first in firsts[:2]]
-    return fitting[0][0] + fitting[0][1] if len(fitting) == 1 else None
+    rows, found = np.arange(seconds.size, dtype=seconds.dtype), []
+    for step in USUAL_STEPS:
+        starts = seconds - step * rows
+        low, high = np.ceil((starts.max() - slack) / step), np.floor((starts.min() + slack) / step)
+        found += [(first, step) for first in range(int(low), int(high) + 1)[:2]]
+    return (found[0][0] + rows) * found[0][1] if len(found) == 1 else None

@@ -50,23 +50,22 @@ def check_sampling(time: np.ndarray, calendar: str, monthly: bool) -> list[str]:
 def month_starts(time: np.ndarray, calendar: str) -> np.ndarray:
     """The start of the month that each stamp of a monthly mean stands for."""
     distinct, places = np.unique(time, return_inverse=True)
-    starts = distinct.copy()
-    for index in np.flatnonzero(distinct != NO_TIME):
-        stamp = int(distinct[index])
-        # Midnight on the first, east of Greenwich, is still the month before in UTC.
-        ahead = _month_start(stamp + _EAST_OF_GREENWICH[1], calendar)
-        early = ahead - stamp >= _EAST_OF_GREENWICH[0] and ahead - stamp != DAY // 2
-        starts[index] = ahead if early else _month_start(stamp, calendar)
+    starts, known = distinct.copy(), distinct != NO_TIME
+    stamps = distinct[known]
+    # Midnight on the first, east of Greenwich, is still the month before in UTC.
+    ahead = _first_of_month(stamps + _EAST_OF_GREENWICH[1], calendar)
+    early = (ahead - stamps >= _EAST_OF_GREENWICH[0]) & (ahead - stamps != DAY // 2)
+    starts[known] = np.where(early, ahead, _first_of_month(stamps, calendar))
     return starts[places]
 
 
-def _month_start(second: int, calendar: str) -> int:
-    date = cftime.num2date(second, EPOCH, calendar)
-    return second - second % DAY - (date.day - 1) * DAY
+def _first_of_month(time: np.ndarray, calendar: str) -> np.ndarray:
+    return (time // DAY - _days_of_month(time, calendar) + 1) * DAY
 
 
 def _days_of_month(time: np.ndarray, calendar: str) -> np.ndarray:
-    return np.array([date.day for date in cftime.num2date(time, EPOCH, calendar)])
+    dates = cftime.num2date(time, EPOCH, calendar) if time.size else ()
+    return np.array([date.day for date in dates], np.int64)
 
 
 def _by_hour_of_day(time: np.ndarray, calendar: str) -> bool:

@@ -1,13 +1,12 @@
-"""Times that were rounded or cut short when they were stored, restored where that is certain."""
+"""A table's times that were rounded or cut short, restored from its rows where that is certain."""
 
 import numpy as np
 
+from windgrid.read.sources.coarse_times import USUAL_STEPS, on_even_axis, on_round_times
 from windgrid.read.sources.time_axis import DAY
 from windgrid.read.tables.numbers import BadCell
 
 HOUR = 3600
-# Seconds between samples that loggers and weather services use, the longest first.
-_STEPS = (DAY, 43_200, 21_600, 10_800, 3600, 1800, 1200, 900, 600, 300, 120, 60)
 # Fewer rows than this may fit a step by chance.
 _FEWEST_ROWS = 10
 # Up to this share of the rows may repeat a time with another speed, as corrections do.
@@ -48,7 +47,7 @@ def restored(time: np.ndarray, speed: np.ndarray, error: float, notices: list[st
         except BadCell as bad:
             raise BadCell(len(time) - bad.row, bad.cause) from None
     differing = same & (np.abs(np.diff(speed)) > 0)
-    rounded = error >= _STEPS[-1] / 2 and (time % 600).any()
+    rounded = error >= USUAL_STEPS[-1] / 2 and (time % 600).any()
     if np.count_nonzero(differing) <= len(time) * _FEW_CLASHES:
         return _snapped(time, error, notices)
     if not rounded and same.mean() < MANY_REPEATS:
@@ -56,7 +55,10 @@ def restored(time: np.ndarray, speed: np.ndarray, error: float, notices: list[st
     starts = np.flatnonzero(np.append(True, ~same))
     runs = np.diff(starts, append=len(time))
     unit = int(np.gcd.reduce(np.append(time[starts], DAY)))
-    found = _on_one_grid(time, error) if rounded else _spread(time, starts, runs, unit)
+    if rounded:
+        found = on_even_axis(time, error) if len(time) >= _FEWEST_ROWS else None
+    else:
+        found = _spread(time, starts, runs, unit)
     if found is not None:
         notices.append(
             "Times are stored too coarsely to tell the rows apart; from the order of the rows, "
@@ -75,24 +77,12 @@ def restored(time: np.ndarray, speed: np.ndarray, error: float, notices: list[st
 
 
 def _snapped(time: np.ndarray, error: float, notices: list[str]) -> np.ndarray:
-    """Times moved to the longest usual step that lies within ``error`` of them all."""
-    for step in (step for step in _STEPS if 1 <= error < step / 2):
-        nearest = (time + step // 2) // step * step
-        if (moved := np.abs(time - nearest).max()) <= error + 1:
-            if moved:
-                notices.append("Times that were rounded when stored are moved to regular steps.")
-            return nearest
-    return time
-
-
-def _on_one_grid(time: np.ndarray, error: float) -> np.ndarray | None:
-    """Evenly spaced times that round to these, if there is exactly one such series."""
-    rows, found = np.arange(len(time)), []
-    for step in _STEPS if len(time) >= _FEWEST_ROWS else ():
-        starts = time - step * rows
-        low, high = np.ceil((starts.max() - error) / step), np.floor((starts.min() + error) / step)
-        found += [(first, step) for first in range(int(low), int(high) + 1)[:2]]
-    return (found[0][0] + rows) * found[0][1] if len(found) == 1 else None
+    # Whole seconds are another rounding.
+    nearest = on_round_times(time, error + 1) if error >= 1 else None
+    if nearest is None or np.array_equal(nearest, time):
+        return time
+    notices.append("Times that were rounded when stored are moved to regular steps.")
+    return nearest
 
 
 def _spread(time: np.ndarray, starts: np.ndarray, runs: np.ndarray, unit: int) -> np.ndarray | None:
@@ -101,7 +91,7 @@ def _spread(time: np.ndarray, starts: np.ndarray, runs: np.ndarray, unit: int) -
     step = unit / full
     inner_full = (runs[1:-1] == full).all() and np.count_nonzero(runs == full) > 1
     # With a few rows a day the hours are unknown: 0, 6, 12, 18 and 1, 7, 13, 19 are both in use.
-    usual = unit in (DAY, HOUR) and step in _STEPS and step <= HOUR and full > 2
+    usual = unit in (DAY, HOUR) and step in USUAL_STEPS and step <= HOUR and full > 2
     if not (usual and inner_full and (np.diff(time) >= 0).all()):
         return None
     place = np.arange(len(time)) - np.repeat(starts, runs)

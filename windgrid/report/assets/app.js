@@ -60,6 +60,7 @@ function start() {
   const sites = report.names.map((name, site) => [site, name]).sort((a, b) => byName(a[1], b[1]));
   offer("#view", [[-1, "Overview"], ...sites]);
   offer("#height", report.heights.map((height, i) => [i, `${height} m`]));
+  $("#height").value = report.firstHeight;
   offer("#period", report.periodNames.map((name, i) => [i, name]));
   offer("#quantity", Object.entries(report.quantities)
     .filter(([, { words }]) => !words.length)
