@@ -49,6 +49,14 @@ def test_a_forest_without_stations_slows_the_wind_less_with_height(steppe, geoti
     np.testing.assert_allclose(grass.mean_speed, atlas.mean_speed[0], rtol=0.005)
 
 
+def test_land_cover_that_the_stations_contradict_is_trusted_less(steppe, geotiff):
+    atlas, _ = atlas_over(steppe, np.full(12, 0.03))
+    cover = geotiff("cover.tif", lambda lat, lon: np.full(np.shape(lat + lon), 50))
+    maps = build_maps(atlas, land_cover=cover, resolution=0.5).compute()
+    # A town has 0.5 m, but all twelve stations in it stand in open country.
+    assert 0.03 < maps.roughness.median() < 0.035
+
+
 def test_the_uncertainty_holds_the_stations_and_the_interpolation(irish_atlas, cli):
     maps = build_maps(irish_atlas, resolution=0.2).compute()
     shares = irish_atlas.mean_speed_uncertainty / irish_atlas.mean_speed
