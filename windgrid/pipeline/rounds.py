@@ -4,7 +4,8 @@ import hashlib
 import math
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -22,6 +23,7 @@ _USUAL_SIZE = 50_000_000_000
 _LEAST_TIMES = 32
 # No tally is held while pieces are turned, so they may be this many blocks large.
 _BLOCKS_IN_A_PIECE = 2
+_REMOVERS = 4
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,14 @@ class Rounds:
                 raise WindgridError(f"scratch: {self.folder}: {error.strerror}") from error
             yield replace(job, transposed=transposed) if _write(transposed, workers) else job
         finally:
-            shutil.rmtree(self.folder, ignore_errors=True)
+            _remove(self.folder)
+
+
+def _remove(folder: Path) -> None:
+    """Giving gigabytes back takes a file system seconds, which threads share out."""
+    with suppress(OSError), ThreadPoolExecutor(_REMOVERS) as pool:
+        list(pool.map(Path.unlink, folder.iterdir()))
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 def _folder(settings: Scratching, output: Path) -> Path:
