@@ -102,6 +102,15 @@ def test_a_site_keeps_its_own_daily_and_yearly_cycles(site):
         assert abs(ratio - 1).max() < most
 
 
+def test_a_site_that_is_never_calm_gets_no_calms(site, others):
+    truth = renamed(with_speed(site, site.wind_speed.clip(0.2)), "A")
+    extended = windgrid.extend_series(truth.sel(time=YEAR), others)
+    assert (extended.wind_speed == 0).sum() == 0
+    assert moment(extended, 1) == pytest.approx(moment(truth, 1), rel=0.02)
+    light = [float((x.wind_speed < 1).mean()) for x in (extended, truth)]
+    assert light[0] == pytest.approx(light[1], abs=0.01)
+
+
 def test_a_network_comes_to_the_period_that_is_set_and_the_atlas_counts_only_measurements(network):
     cut = network.where((network.station != "S01") | (network.time.dt.year == 2015))
     extended = windgrid.extend_series(cut, start="2015-07", end="2016")

@@ -226,7 +226,8 @@ def _refined(
     spread = float(lines.unclipped(*parts).std())
     lines = replace(lines, cycles=fit_cycles(time, means, measured, year))
     gain, shift = regression.before_clipping(lines.unclipped(*parts), spread)
-    return replace(lines, gain=gain, shift=shift)
+    lines = replace(lines, gain=gain, shift=shift)
+    return replace(lines, lightest=regression.lightest_winds(lines.unclipped(*parts), measured))
 
 
 def _extended_mean(

@@ -69,6 +69,7 @@ class Lines:
     cycles: Cycles | None = None
     gain: float = 1
     shift: float = 0
+    lightest: np.ndarray | None = None
 
     def combined(self, speeds: np.ndarray, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What the lines alone predict, and from which set of references."""
@@ -85,6 +86,13 @@ class Lines:
         if self.cycles:
             means = means * self.cycles.factors(time)
         return self.gain * (means + self.scatter.astype(np.float32)[sets] * normal) + self.shift
+
+    def clipped(self, speed: np.ndarray) -> np.ndarray:
+        """The ``unclipped`` speeds, changed in place so that none is below zero."""
+        if self.lightest is not None:
+            light = np.flatnonzero(speed < self.lightest[0, -1])
+            speed[light] = np.interp(speed[light], *self.lightest)
+        return np.maximum(speed, 0, out=speed)
 
     def direction(
         self, directions: np.ndarray, slots: np.ndarray, dither: np.ndarray
@@ -126,7 +134,7 @@ class Relation:
         speed, direction = np.full((2, levels, time.size), np.nan, np.float32)
         for level, lines in self.levels.items():
             means, sets = (x[slots] for x in lines.combined(speeds, directions))
-            speed[level] = np.maximum(lines.unclipped(means, sets, time, normal), 0)
+            speed[level] = lines.clipped(lines.unclipped(means, sets, time, normal))
             degrees = lines.direction(directions, slots, dither)
             direction[level] = np.where(speed[level] > 0, degrees, np.nan)
         return speed, direction

@@ -66,3 +66,17 @@ def test_references_that_err_alike_share_one_weight():
     weights = regression.blended(np.array([1.0, 1, 1, 0]), correlation)
     # Half goes by merit, in thirds. The other half is split between the twins and the third.
     np.testing.assert_allclose(weights, [1 / 6 + 1 / 8, 1 / 6 + 1 / 8, 1 / 6 + 1 / 4, 0], atol=0.01)
+
+
+@given(st.integers(0, 1000), st.floats(0.3, 3))
+def test_the_lightest_winds_keep_their_order_and_the_mean(seed, scatter):
+    rng = np.random.default_rng(seed)
+    measured = 7 * rng.weibull(2, 5000)
+    predicted = measured + rng.normal(0, scatter, 5000)
+    gain, shift = regression.before_clipping(predicted, measured.std())
+    predicted = gain * predicted + shift
+    points = regression.lightest_winds(predicted, measured)
+    assert (np.diff(points) >= 0).all() and points[0, -1] == pytest.approx(points[1, -1])
+    mended = np.where(predicted < points[0, -1], np.interp(predicted, *points), predicted)
+    assert mended.min() >= 0
+    assert mended.mean() == pytest.approx(np.maximum(predicted, 0).mean(), rel=1e-3)

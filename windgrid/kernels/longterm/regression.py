@@ -20,6 +20,8 @@ HELPFUL = 0.25
 # The share of the weights that goes by what each reference adds to the others within the overlap.
 # The rest goes by its own merits, which include the steadiness that no overlap shows.
 _BLENDED = 0.5
+# The share of the winds that count as light. They hold about a hundredth of the power.
+_LIGHT = 0.3
 # (m/s)². Speeds that vary less than this cannot give a slope.
 _LEAST_VARIANCE = 1e-6
 
@@ -163,6 +165,24 @@ def before_clipping(predicted: np.ndarray, spread: float) -> tuple[float, float]
         clipped = np.maximum(middle + gain * (predicted - mean), 0)
         gain, middle = gain * spread / float(clipped.std()), middle + mean - float(clipped.mean())
     return gain, middle - gain * mean
+
+
+def lightest_winds(predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
+    """(2, point): low predictions, and the speeds to put in their place. The last point is equal.
+
+    Lines and noise reach below zero, and clipping there would make calms that the site never has.
+    So light winds get the measured quantiles, bent to meet the others and to keep the mean.
+    """
+    shares = np.linspace(0, 1, 21) ** 2
+    own, found = (np.quantile(x, shares * _LIGHT) for x in (predicted, measured))
+    if not 0 < own[-1] > own[0]:
+        return np.zeros((2, 1))
+    found *= 1 + shares * (own[-1] / found[-1] - 1) if found[-1] > 0 else 0
+    light, bend = predicted[predicted < own[-1]], found * (1 - shares)
+    excess = (np.interp(light, own, found) - np.maximum(light, 0)).sum()
+    lever = np.interp(light, own, bend).sum()
+    found -= bend * (np.clip(excess / lever, -0.5, 0.5) if lever > 0 else 0)
+    return np.array([own, np.maximum.accumulate(found)])
 
 
 def correlations(series: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
