@@ -49,6 +49,9 @@ def point_at(page, lat, lon):
 
 def test_the_ranking_sorts_searches_and_follows_height_and_month(visit, atlas):
     page = visit(atlas)
+    # It opens at the height nearest the turbine's hub.
+    assert page.inner_text("#ranking .scope").startswith("100 m")
+    choose(page, height="10 m")
     speeds = atlas.mean_speed.sel(height=10).values
     assert ranking(page, 2) == [f"{speed:.2f}" for speed in sorted(speeds, reverse=True)]
     assert f"{speeds.max():.2f} m/s at Synthetic {speeds.argmax() + 1}" in page.inner_text(

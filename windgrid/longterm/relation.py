@@ -131,10 +131,11 @@ class Relation:
         slots = (time - days.start * DAY) // self.step
         speeds, directions = reference_winds(self.links, days, self.step, self.coverage)
         normal, dither = noise(time // self.clock.step + zlib.crc32(self.name.encode()))
+        starts = days.start * DAY + slots * self.step
         speed, direction = np.full((2, levels, time.size), np.nan, np.float32)
         for level, lines in self.levels.items():
             means, sets = (x[slots] for x in lines.combined(speeds, directions))
-            speed[level] = lines.clipped(lines.unclipped(means, sets, time, normal))
+            speed[level] = lines.clipped(lines.unclipped(means, sets, starts, normal))
             degrees = lines.direction(directions, slots, dither)
             direction[level] = np.where(speed[level] > 0, degrees, np.nan)
         return speed, direction

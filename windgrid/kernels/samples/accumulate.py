@@ -230,6 +230,7 @@ def add_samples(
     zeros = np.empty(longest, np.float32)
     speed_class, row_of = np.empty(longest, np.int32), np.empty(longest, np.int32)
     whole, share, month_sums = np.empty(longest), np.empty(longest), np.empty(SUM_COUNT)
+    # np.ones and np.zeros would each take time to compile.
     for t in range(longest):
         whole[t], zeros[t] = 1, 0
     extras = len(samples.density) + len(samples.shear) > 0

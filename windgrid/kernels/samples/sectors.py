@@ -54,7 +54,8 @@ def direction_step(direction: np.ndarray) -> float:
 @compiled(inline="always")
 def _shows_step(looks: np.ndarray, found: int, candidate: int) -> bool:
     """Whether enough distinct directions lie on a step, and two of them are one step apart."""
-    step, seen = _STEPS[candidate], np.empty(363, np.int32)
+    # Room for each whole degree, and for a neighbour of the first and the last.
+    step, seen = _STEPS[candidate], np.empty(361 + 2, np.int32)
     for point in range(len(seen)):
         seen[point] = 0
     distinct = adjacent = 0

@@ -96,8 +96,8 @@ def _mark(
     end, size = 0, len(time)
     while end < size - 1:
         first, end = end, end + 1
-        # Most readings differ from the next, and start no run.
         reading = direction[first]
+        # Most readings differ from the next, and start no run.
         if abs(direction[end] - reading) > 0 or not (
             reading >= 0 and speed[first] >= _TURNING_SPEED
         ):
