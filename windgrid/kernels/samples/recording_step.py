@@ -124,7 +124,7 @@ def _find_steps(
 
 @compiled(inline="always")
 def _rough_coherence(classes: np.ndarray, size: int, step: float) -> float:
-    """`_refine`'s coherence in float32, which dismisses most trial steps in a sixth of the time."""
+    """`_refine`'s coherence in float32, which is quicker and dismisses most trial steps."""
     total = coherence = np.float32(0)
     per_step, half = np.float32(1 / step), np.float32(0.5)
     for i in range((size + _LANES - 1) // _LANES * _LANES):
