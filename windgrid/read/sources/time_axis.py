@@ -126,7 +126,7 @@ def _time_units(attrs: dict) -> tuple[float, float, str]:
         )
     except (ValueError, TypeError) as error:
         raise WindgridError(f'times in "{units}" ({calendar} calendar): {error}') from None
-    return step, zero, calendar
+    return step, float(zero), calendar
 
 
 def _from_numbers(values: np.ndarray, attrs: dict) -> tuple[np.ndarray, str]:
