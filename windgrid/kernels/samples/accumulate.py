@@ -82,6 +82,17 @@ class _Month(NamedTuple):
     shear: np.ndarray
 
 
+class _Spread(NamedTuple):
+    """Where each of a month's samples goes, in a grouping that spreads them over rows."""
+
+    row: np.ndarray
+    share: np.ndarray
+    """How much of the sample goes there."""
+    weight: np.ndarray
+    place: np.ndarray
+    """The index among the grouping's flat classes. It has `_AHEAD` more, which are only fetched."""
+
+
 UNKNOWN = np.empty((0, 0), np.float32)
 NO_TERMS = np.empty((1, 0, 0), np.float32)
 
@@ -163,25 +174,35 @@ def _add_to_one_row(
 
 
 @compiled()
+def _place(spread: _Spread, cells: np.ndarray, month: _Month, least: float) -> None:
+    """Complete a spread that holds sectors and shares. Speeds below ``least`` get no weight."""
+    row, share, weight, place = spread
+    # These loops are vectorised, which the scattered additions cannot be.
+    for t in range(len(cells)):
+        own = np.int32(row[t] + cells[t])
+        row[t], place[t] = own, 2 * (own * CLASS_COUNT + month.speed_class[t])
+    for t in range(len(cells)):
+        weight[t] = share[t] * (month.duration[t] * np.float32(month.speed[t] >= least))
+
+
+@compiled()
 def _add_to_rows(
     classes: np.ndarray,
     sums: np.ndarray,
-    rows: np.ndarray,
-    share: np.ndarray,
+    spread: _Spread,
     month: _Month,
     calm_below: float,
     extras: bool,
 ) -> None:
     """Add a share of each sample to a row of its own. ``extras`` adds density, shear and calm."""
     for t in range(len(month.speed)):
-        soon = np.uint64(min(t + _AHEAD, len(month.speed) - 1))
-        fetch(classes, 2 * (rows[soon] * CLASS_COUNT + month.speed_class[soon]))
-        v, w = np.float64(month.speed[t]), share[t] * month.duration[t]
+        fetch(classes, spread.place[t + _AHEAD])
+        v, w = np.float64(month.speed[t]), spread.weight[t]
         if w > 0:
-            at, wv = rows[t] * SUM_COUNT, w * v
+            at, wv = spread.row[t] * SUM_COUNT, w * v
             square = wv * v
-            add_at(classes, 2 * (rows[t] * CLASS_COUNT + month.speed_class[t]), (w, wv))
-            add_at(sums, at, (share[t], w, wv, square))
+            add_at(classes, spread.place[t], (w, wv))
+            add_at(sums, at, (spread.share[t], w, wv, square))
             add_at(sums, at + CUBES, (square * v, square * v * v))
             if extras:
                 density, calm = w * month.density[t], w if v < calm_below else 0.0
@@ -195,14 +216,11 @@ def _add_to_rows(
 
 
 @compiled()
-def _add_terms(
-    totals: np.ndarray, rows: np.ndarray, share: np.ndarray, month: _Month, terms: np.ndarray
-) -> None:
+def _add_terms(totals: np.ndarray, rows: np.ndarray, weight: np.ndarray, terms: np.ndarray) -> None:
     for term in range(len(terms)):
-        for t in range(len(month.speed)):
-            w = share[t] * month.duration[t]
-            if w > 0:
-                totals[np.uint64(rows[t] * len(terms) + term)] += w * terms[term, t]
+        for t in range(terms.shape[1]):
+            if weight[t] > 0:
+                totals[np.uint64(rows[t] * len(terms) + term)] += weight[t] * terms[term, t]
 
 
 @compiled()
@@ -228,11 +246,12 @@ def add_samples(
         longest = max(longest, months[m + 1] - months[m])
     speed, equal = np.empty(longest, np.float32), np.empty(longest, np.float32)
     zeros = np.empty(longest, np.float32)
-    speed_class, row_of = np.empty(longest, np.int32), np.empty(longest, np.int32)
-    whole, share, month_sums = np.empty(longest), np.empty(longest), np.empty(SUM_COUNT)
-    # np.ones and np.zeros would each take time to compile.
+    speed_class, row = np.empty(longest, np.int32), np.empty(longest, np.int32)
+    share, weight, month_sums = np.empty(longest), np.empty(longest), np.empty(SUM_COUNT)
+    spread = _Spread(row, share, weight, np.empty(longest + _AHEAD, np.int32))
+    # np.zeros would take time to compile.
     for t in range(longest):
-        whole[t], zeros[t] = 1, 0
+        zeros[t] = 0
     extras = len(samples.density) + len(samples.shear) > 0
 
     for series in range(len(samples.speed)):
@@ -256,31 +275,24 @@ def add_samples(
             totals.months[series, m, 1] = month_sums[DURATION + 1]
             terms = samples.terms[series if count else 0, :, start:stop]
             for g in range(by_date):
-                row = first[series, g] + cell[g, start]
-                _add_to_one_row(classes, sums, row, month, month_sums)
-            for g in range(by_time if count else 0):
-                own_terms = totals.terms[count * first[series, g] :]
-                _add_terms(own_terms, cell[g, start:stop], whole, month, terms)
-
-            for g in range(by_date, groupings):
-                own_classes = classes[2 * CLASS_COUNT * first[series, g] :]
-                own_sums, cells = sums[SUM_COUNT * first[series, g] :], cell[g, start:stop]
-                if g < by_time:
-                    wanted = extras or month_sums[CALM] > 0
-                    _add_to_rows(own_classes, own_sums, cells, whole, month, calm_below, wanted)
-                    continue
-                direction = samples.direction[series, start:stop]
-                step = direction_step(direction) if math.isnan(set_step) else set_step
+                _add_to_one_row(classes, sums, first[series, g] + cell[g, start], month, month_sums)
+            # Terms are added sample by sample in every grouping.
+            for g in range(0 if count else by_date, groupings):
+                own, by_sector = first[series, g], g >= by_time
+                direction = samples.direction[series, start:stop] if by_sector else zeros[:n]
+                step = direction_step(direction) if by_sector and math.isnan(set_step) else set_step
+                wanted = extras or (month_sums[CALM] > 0 and not by_sector)
                 more, part = True, 0
                 while more:
-                    more = sector_part(direction, step, sectors, part, row_of, share)
-                    for t in range(n):
-                        row_of[t] += cells[t]
-                        share[t] = share[t] if speed[t] >= calm_below else 0.0
-                    _add_to_rows(own_classes, own_sums, row_of, share, month, calm_below, extras)
-                    if count:
-                        own_terms = totals.terms[count * first[series, g] :]
-                        _add_terms(own_terms, row_of, share, month, terms)
+                    more = by_sector and sector_part(direction, step, sectors, part, row, share)
+                    for t in range(0 if by_sector else n):
+                        row[t], share[t] = 0, 1
+                    _place(spread, cell[g, start:stop], month, calm_below if by_sector else 0.0)
+                    if g >= by_date:
+                        own_classes = classes[2 * CLASS_COUNT * own :]
+                        own_sums = sums[SUM_COUNT * own :]
+                        _add_to_rows(own_classes, own_sums, spread, month, calm_below, wanted)
+                    _add_terms(totals.terms[count * own :], row, weight, terms)
                     part += 1
 
 
