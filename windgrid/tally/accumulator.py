@@ -1,6 +1,8 @@
 """An accumulator: a feature's own small arrays in the tally, and how samples are added to them."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,8 @@ from windgrid.tally.mast import Wind
 from windgrid.tally.screened import Field, Screened
 
 
-class Prepared(NamedTuple):
+@dataclass(frozen=True)
+class Prepared:
     """Samples that are ready to be tallied."""
 
     screened: Screened
@@ -20,10 +23,13 @@ class Prepared(NamedTuple):
     carried: Carried
     duration: np.ndarray
     """(site, level, time): seconds at the tally's levels; 0 for a sample that is not due."""
-    counted: np.ndarray
-    """(site, time): whether the sample is due, and counts at some level."""
     calibration: Mapping[str, np.ndarray]
     """These sites' rows."""
+
+    @cached_property
+    def counted(self) -> np.ndarray:
+        """(site, time): whether the sample is due, and counts at some level."""
+        return np.asarray((self.duration > 0).any(1))
 
 
 class Accumulator(NamedTuple):

@@ -52,8 +52,7 @@ def prepare(screened: Screened, calibration: dict[str, np.ndarray]) -> Prepared:
         flat, starts = duration.reshape(-1, len(times.time)), periods.month_starts[::12]
         dropped = drop_incomplete_years(flat, times.time, starts, settings.year_coverage)
         screened.removed["incomplete_year"] = dropped.reshape(len(duration), -1).max(1)
-    counted = duration[:, 0] > 0 if profile.scaled else np.asarray(duration.any(1))
-    return Prepared(screened, measured, carried, duration, counted, calibration)
+    return Prepared(screened, measured, carried, duration, calibration)
 
 
 def add_to_tally(tally: Tally, screened: Screened) -> None:
@@ -81,10 +80,10 @@ def _as_rayleigh(means: Samples, times: Times) -> tuple[Samples, Times]:
 
 def _density(tally: Tally, prepared: Prepared) -> np.ndarray | None:
     """(site, level, time) relative density, 0 where unknown. Counts where it came from."""
-    screened, counted = prepared.screened, prepared.counted
+    screened = prepared.screened
     if (air := sample_air(screened)) is None:
         return None
-    unknown = np.isnan(air.relative)
+    counted, unknown = prepared.counted, np.isnan(air.relative)
     known = counted & ~unknown
     for name, where in (
         ("temperature_samples", known),

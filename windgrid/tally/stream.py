@@ -127,14 +127,20 @@ def join(first: Block, second: Block) -> Block:
 
 def runs_of_times(block: Block) -> np.ndarray:
     """The times that have a speed, as rows of (site, first time, step, number)."""
-    time, missing = block.time, lacks_speed(block)
+    time, sites = block.time, np.arange(block.rows.start, block.rows.stop)
     step = np.append(np.diff(time), 1)
+    changes = 2 + np.flatnonzero(step[1:-1] != step[:-2])
+    if not np.isnan(block.values["wind_speed"].min()):
+        index = np.append(0, changes)
+        shared = np.column_stack([time[index], step[index], np.diff(index, append=len(time))])
+        return np.column_stack([sites.repeat(len(index)), np.tile(shared, (len(sites), 1))])
+    missing = lacks_speed(block)
     begins = np.ones(missing.shape, bool)
     np.not_equal(missing[:, 1:], missing[:, :-1], out=begins[:, 1:])
-    begins[:, 2 + np.flatnonzero(step[1:-1] != step[:-2])] = True
+    begins[:, changes] = True
     first = np.flatnonzero(begins)
     site, index = np.divmod(first, len(time))
-    runs = block.rows.start + site, time[index], step[index], np.diff(first, append=begins.size)
+    runs = sites[site], time[index], step[index], np.diff(first, append=begins.size)
     return np.column_stack(runs)[~missing[site, index]]
 
 

@@ -81,28 +81,30 @@ def _neighbour(time: np.ndarray, speed: np.ndarray, at: int, way: int) -> int:
 
 
 @compiled(inline="always")
-def _is_beyond_climate(
-    time: np.ndarray, speed: np.ndarray, at: int, level: float, densest: float
-) -> bool:
-    """Whether nearly all the other readings of those weeks stay below a level.
+def _in_climate_reach(time: np.ndarray, at: int, way: int) -> int:
+    """How many samples on one side are near enough to tell the climate."""
+    room, count, stride = len(time) - 1 - at if way > 0 else at, 0, 1
+    while stride <= room and abs(time[at + way * stride] - time[at]) <= _CLIMATE_REACH:
+        stride *= 2
+    while stride > 1:
+        stride //= 2
+        trial = min(count + stride, room)
+        count = trial if abs(time[at + way * trial] - time[at]) <= _CLIMATE_REACH else count
+    return count
 
-    No more than ``densest`` samples lie in those weeks, so a few high readings settle it.
-    """
-    known = above = 0
-    for way in (1, -1):
-        i = at + way
-        while 0 <= i < len(time) and abs(time[i] - time[at]) <= _CLIMATE_REACH:
-            known, above = known + (speed[i] >= 0), above + (speed[i] >= level)
-            if above > (1 - _CLIMATE_SHARE) * densest:
-                return False
-            i += way
+
+@compiled()
+def _is_beyond_climate(time: np.ndarray, speed: np.ndarray, at: int, level: float) -> bool:
+    """Whether nearly all the other readings of those weeks stay below a level."""
+    weeks = speed[at - _in_climate_reach(time, at, -1) : at + _in_climate_reach(time, at, 1) + 1]
+    known, above = np.int32(-1), np.int32(-1 if speed[at] >= level else 0)
+    for i in range(len(weeks)):
+        known, above = np.int32(known + (weeks[i] >= 0)), np.int32(above + (weeks[i] >= level))
     return known >= _CLIMATE_SAMPLES and known - above >= _CLIMATE_SHARE * known
 
 
 @compiled()
-def _spike_end(
-    time: np.ndarray, speed: np.ndarray, first: int, limits: Limits, densest: float
-) -> int:
+def _spike_end(time: np.ndarray, speed: np.ndarray, first: int, limits: Limits) -> int:
     """The last reading of a spike that starts at ``first``; -1 if none does."""
     before = _neighbour(time, speed, first, -1)
     last, lowest = first, speed[first]
@@ -121,7 +123,7 @@ def _spike_end(
         if (
             abrupt
             and limits.spike_ratio < np.inf
-            and _is_beyond_climate(time, speed, first, lowest / limits.spike_ratio, densest)
+            and _is_beyond_climate(time, speed, first, lowest / limits.spike_ratio)
         ):
             return last
         if after < 0 or time[after] - time[first] > _LONGEST_SPIKE:
@@ -160,12 +162,7 @@ def _flag_run(
 
 @compiled()
 def _flag_spikes(
-    time: np.ndarray,
-    speed: np.ndarray,
-    limits: Limits,
-    densest: float,
-    suspects: np.ndarray,
-    rule: np.ndarray,
+    time: np.ndarray, speed: np.ndarray, limits: Limits, suspects: np.ndarray, rule: np.ndarray
 ) -> bool:
     """Mark the spikes, and say whether there are any. ``suspects`` is room for a byte a sample."""
     least, sure = np.float32(_CLIMATE_RISE * limits.spike_speed), np.float32(limits.spike_speed)
@@ -182,7 +179,7 @@ def _flag_spikes(
     for word in range(len(suspects)):
         for at in range(8 * word, 8 * word + 8 if suspects[word] else 0):
             if marks[at] and speed[at] > least:
-                for i in range(at, _spike_end(time, speed, at, limits, densest) + 1):
+                for i in range(at, _spike_end(time, speed, at, limits) + 1):
                     if speed[i] >= 0:
                         rule[i], flagged = SPIKE, True
     return flagged
@@ -232,8 +229,7 @@ def screen(
     removed = np.zeros((len(speed), 4), np.int64)
     work = np.zeros(len(time) // 8 + 1, np.uint64), np.zeros(len(time), np.int8)
     if len(time):
-        densest = 2 * _CLIMATE_REACH / max(float(np.diff(time).min(initial=DAY)), 1) + 1
-        _screen(time, speed, limits, densest, start, stop, *work, clean, removed)
+        _screen(time, speed, limits, start, stop, *work, clean, removed)
     return clean, removed
 
 
@@ -242,7 +238,6 @@ def _screen(
     time: np.ndarray,
     speed: np.ndarray,
     limits: Limits,
-    densest: float,
     start: int,
     stop: int,
     suspects: np.ndarray,
@@ -261,9 +256,7 @@ def _screen(
             faults |= fault
         for i in range(start, stop if faults else start):
             removed[series, IMPOSSIBLE] += (raw[i] < 0) | (raw[i] > most)
-        spikes = limits.spike_speed < np.inf and _flag_spikes(
-            time, out, limits, densest, suspects, rule
-        )
+        spikes = limits.spike_speed < np.inf and _flag_spikes(time, out, limits, suspects, rule)
         if (with_runs and _flag_runs(time, out, limits, rule)) or spikes:
             for i in range(len(rule)):
                 if rule[i]:

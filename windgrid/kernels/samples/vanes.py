@@ -95,12 +95,15 @@ def _mark(
 ) -> None:
     end, size = 0, len(time)
     while end < size - 1:
+        # Mostly the vane turns again too soon for a run to start anywhere before that turn.
+        ahead = np.uint64(min(end + _ICED_SAMPLES - 1, size - 1))
+        before, after = direction[ahead - np.uint64(1)], direction[ahead]
+        if (before >= 0) & (after >= 0) & (before != after):
+            end = np.int64(ahead)
+            continue
         first, end = end, end + 1
         reading = direction[first]
-        # Most readings differ from the next, and start no run.
-        if abs(direction[end] - reading) > 0 or not (
-            reading >= 0 and speed[first] >= _TURNING_SPEED
-        ):
+        if not (reading >= 0 and speed[first] >= _TURNING_SPEED):
             continue
         last, count = first, 1
         while end < size:
@@ -112,9 +115,9 @@ def _mark(
             end += 1
         span = time[last] - time[first]
         lasted = span * count / (count - 1)
-        if count < _ICED_SAMPLES or (
-            not frost[first] and lasted < min(per_degree * _FINEST_STEP, _LONGEST)
-        ):
+        # Only what would be stuck at the finest step, in the liveliest surroundings, needs a look.
+        suspect = _is_stuck(lasted, count, _FINEST_STEP, 0.0, per_degree)
+        if not (suspect or (frost[first] and count >= _ICED_SAMPLES)):
             continue
         step, usual = _surroundings(time, direction, np.int64(first), np.int64(last))
         iced = frost[first] and step < 1 and lasted >= _ICED_SAMPLES * usual
