@@ -34,12 +34,12 @@ def findings(root: xr.Dataset) -> list[str]:
     """Sentences on the sites that have no wind, lost much to screening, or are skewed or broken."""
 
     def sites(where: np.ndarray | np.bool_) -> str:
-        if root["count"].dims[:-1] == ("station",):
+        if root.variables["count"].dims[:-1] == ("station",):
             return f"station {listed(root['station'].values[where])}"
         return f"{where.sum()} cells"
 
     removed = {
-        rule: root[name].values
+        rule: root.variables[name].values
         for rule in (*RULES, *OTHER_RULES)
         if (name := f"removed_{rule}") in root
     }
@@ -52,7 +52,7 @@ def findings(root: xr.Dataset) -> list[str]:
 
 
 def _losses(root: xr.Dataset, removed: dict[str, np.ndarray]) -> Doubts:
-    count = root["count"].values.max(-1)
+    count = root.variables["count"].values.max(-1)
     total = sum((removed[rule] for rule in RULES if rule in removed), np.zeros(count.shape))
     faulty = total - removed.get("incomplete_year", 0)
     dead = (count == 0) & (removed.get("dead", 0) > total / 2)
@@ -65,10 +65,10 @@ def _losses(root: xr.Dataset, removed: dict[str, np.ndarray]) -> Doubts:
         yield removed[rule] > 0, f"{removed[rule].sum():,} {_REMOVALS[rule]}"
     if "sea_level_pressure_count" in root:
         text = "the pressure is too high for the elevation, and is taken as reduced to sea level"
-        yield root["sea_level_pressure_count"].values > 0, text
+        yield root.variables["sea_level_pressure_count"].values > 0, text
     if "filled_count" in root:
-        filled = root["filled_count"].values
-        share = np.max(filled / np.maximum(root["count"].values, 1))
+        filled = root.variables["filled_count"].values
+        share = np.max(filled / np.maximum(root.variables["count"].values, 1))
         text = (
             f"up to {share:.1%} of a height's samples are filled from other levels (filled_count)"
         )
@@ -78,14 +78,15 @@ def _losses(root: xr.Dataset, removed: dict[str, np.ndarray]) -> Doubts:
 def _skews(root: xr.Dataset) -> Doubts:
     if "calm_fraction" in root:
         text = f"over {_MANY_CALMS:.0%} calms; --method interval_mle fits such records best"
-        yield (root["calm_fraction"].values > _MANY_CALMS).any(-1), text
+        yield (root.variables["calm_fraction"].values > _MANY_CALMS).any(-1), text
     if "direction_fraction" in root:
         text = (
             f"over {1 - _DIRECTED:.0%} of the winds have no direction, so the sectors may mislead"
         )
-        yield (root["direction_fraction"].values < _DIRECTED).any(-1), text
+        yield (root.variables["direction_fraction"].values < _DIRECTED).any(-1), text
     if "balanced_mean_speed" in root:
-        mean, balanced = root["mean_speed"].values, root["balanced_mean_speed"].values
+        mean = root.variables["mean_speed"].values
+        balanced = root.variables["balanced_mean_speed"].values
         text = "some seasons outweigh others; see balanced_mean_speed, or pass --balance-months"
         if not json.loads(root.attrs.get("settings", "{}")).get("balance_months"):
             yield (abs(mean - balanced) > _UNBALANCED * balanced).any(-1), text
@@ -96,7 +97,7 @@ def _skews(root: xr.Dataset) -> Doubts:
 def _breaks(root: xr.Dataset) -> Doubts:
     if "break_year" not in root:
         return
-    year, size = root["break_year"].values, root["break_size"].values
+    year, size = root.variables["break_year"].values, root.variables["break_size"].values
     broken = ~np.isnan(year)
     shown = listed(
         (f"{s:+.0%} in {y:.0f}" for y, s in zip(year[broken], size[broken], strict=True))

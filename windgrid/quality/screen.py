@@ -66,7 +66,8 @@ def screen_samples(
         removed["stuck_vane"] = _remove_stuck_vanes(time, clean, wind, frost, settings, counted)
     if predicted is not None:
         np.copyto(speed, raw, where=predicted)
-    clean |= zip(cups, np.split(speed, len(cups), 1), strict=True)
+    by_boom = speed.reshape(len(speed), len(cups), -1, len(time)).swapaxes(0, 1)
+    clean |= zip(cups, by_boom, strict=True)
     removed["gust"] = _remove_false_gusts(clean, settings, counted)
     return Faultless(clean, removed)
 

@@ -122,7 +122,7 @@ class Tally:
             float(grouping.calm_threshold),
             np.nan if grouping.direction_step is None else float(grouping.direction_step),
         )
-        years, firsts = np.unique(times.due_months[0], return_index=True)
+        years, firsts = times.due_years
         yearly = np.add.reduceat(months, firsts, 1)
         self.arrays["yearly"][sites, :, years] += yearly.reshape(-1, levels, len(years), 2)
 

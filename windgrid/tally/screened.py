@@ -47,6 +47,11 @@ class Times:
         return counted // 12, self.plan.periods.month_of_year(counted)
 
     @cached_property
+    def due_years(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each due year's place along ``year``, and its first among the due months."""
+        return np.unique(self.due_months[0], return_index=True)
+
+    @cached_property
     def hour(self) -> np.ndarray:
         """Hours of the UTC day, with their fractions."""
         return self.time % 86_400 / 3600
@@ -85,4 +90,4 @@ class Screened:
 
     @cached_property
     def profile(self) -> VerticalProfile:
-        return self.plan.profile.flat().at(self.rows)
+        return self.plan.profile.flat.at(self.rows)

@@ -50,7 +50,7 @@ def find_breaks(
     logs = np.log(np.where(yearly > 0, yearly, np.nan))
     if logs.shape[1] < FEWEST_YEARS:
         return Breaks(np.full(len(logs), -1), np.full(len(logs), np.nan), np.ones(logs.shape))
-    if lat is None or lon is None:
+    if lat is None or lon is None or np.isnan(lat + lon).all():
         steps = find_steps(logs, _LEVEL_ALONE)
     else:
         steps = _against_neighbours(logs, np.column_stack([lat, lon]).astype(float))

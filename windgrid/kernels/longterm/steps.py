@@ -37,8 +37,8 @@ def find_steps(series: np.ndarray, level: float | np.ndarray) -> np.ndarray:
     for start in range(0, long_enough.size, _BATCH):
         rows = long_enough[start : start + _BATCH]
         found = _search(series[rows], level[rows])
-        stepped = found.any(1)
-        sizes[rows[stepped]] = _sizes(series[rows[stepped]], found[stepped])
+        if (stepped := found.any(1)).any():
+            sizes[rows[stepped]] = _sizes(series[rows[stepped]], found[stepped])
     return sizes
 
 

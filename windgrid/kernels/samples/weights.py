@@ -81,12 +81,11 @@ def _routine_interval(time: np.ndarray, speed: np.ndarray) -> int:
 @compiled(inline="always")
 def _is_well_filled(speed: np.ndarray) -> bool:
     """Whether the gaps are too few for any interval but the time axis' own to be the routine."""
-    known = paired = alone = 0
+    known = paired = alone = np.int32(0)
     for i in range(len(speed) - 2):
         before, here, after = speed[i] >= 0, speed[i + 1] >= 0, speed[i + 2] >= 0
-        known += here
-        paired += here & after
-        alone += here & (not before) & (not after)
+        known, paired = np.int32(known + here), np.int32(paired + (here & after))
+        alone = np.int32(alone + (here & (not before) & (not after)))
     return known >= _FEW and paired >= 0.95 * known and alone < _REPEATS
 
 
@@ -148,10 +147,10 @@ def durations(time: np.ndarray, speed: np.ndarray, months: np.ndarray) -> np.nda
         for month in range(len(even_step)):
             start, stop = months[month], months[month + 1]
             speeds, seconds = speed[series, start:stop], out[series, start:stop]
-            each, known = np.float32(even_step[month]), 0
+            each, known = np.float32(even_step[month]), np.int32(0)
             for i in range(len(speeds)):
                 seconds[i] = each if speeds[i] >= 0 else np.float32(0)
-                known += speeds[i] >= 0
+                known = np.int32(known + (speeds[i] >= 0))
             if not (each and (known == len(speeds) or _is_well_filled(speeds))):
                 _fill_month(time, speed[series], start, stop, out[series])
     return out
