@@ -160,25 +160,44 @@ def _flag_run(
         count += 1
 
 
+@compiled(inline="always")
+def _may_start_spike(before: float, v: float, after: float, least: float, sure: float) -> bool:
+    """A spike rises steeply, then falls as steeply or stays high. A missing neighbour passes."""
+    steep, high = np.float32(2.99), np.float32(_CLIMATE_RISE * sure)
+    rises = ((not v - before <= least) & (not v < steep * before)) | (v - before >= sure)
+    ends = (not v < steep * after) | (v - after >= sure) | (after > high)
+    return (v > least) & rises & ends
+
+
 @compiled()
 def _flag_spikes(
-    time: np.ndarray, speed: np.ndarray, limits: Limits, suspects: np.ndarray, rule: np.ndarray
+    time: np.ndarray, speed: np.ndarray, limits: Limits, stretches: np.ndarray, rule: np.ndarray
 ) -> bool:
-    """Mark the spikes, and say whether there are any. ``suspects`` is room for a byte a sample."""
-    least, sure = np.float32(_CLIMATE_RISE * limits.spike_speed), np.float32(limits.spike_speed)
-    marks, steep = suspects.view(np.uint8), np.float32(2.99)
-    marks[0] = marks[len(speed) - 1] = 1
-    # A spike starts with a steep rise, and then falls as steeply or stays high. Few readings do,
-    # and this loop finds them vectorised. A missing neighbour fails no test.
-    for i in range(len(speed) - 2):
-        before, v, after = speed[i], speed[i + 1], speed[i + 2]
-        rises = ((not v - before <= least) & (not v < steep * before)) | (v - before >= sure)
-        ends = (not v < steep * after) | (v - after >= sure) | (after > least)
-        marks[i + 1] = (v > least) & rises & ends
-    flagged = False
-    for word in range(len(suspects)):
-        for at in range(8 * word, 8 * word + 8 if suspects[word] else 0):
-            if marks[at] and speed[at] > least:
+    """Mark the spikes, and say whether there are any.
+
+    ``stretches`` holds the indices that cut time into lengths of the climate's reach, with an empty
+    stretch at either end. Vectorised loops show that most of them have no spike.
+    """
+    sure, last, flagged = np.float32(limits.spike_speed), len(speed) - 1, False
+    # A spike that rises by less than ``sure`` stays under 1.5 times that, so it needs a climate
+    # below this. A windy stretch has none.
+    climate = np.float32(1.501 * limits.spike_speed / limits.spike_ratio)
+    for s in range(1, len(stretches) - 2):
+        start, stop = stretches[s], stretches[s + 1]
+        own, above = speed[start:stop], np.int32(-1)
+        for i in range(len(own)):
+            above = np.int32(above + (own[i] >= climate))
+        windy = above > (1 - _CLIMATE_SHARE) * (stretches[s + 2] - stretches[s - 1])
+        least = sure if windy else np.float32(_CLIMATE_RISE * limits.spike_speed)
+
+        v, suspect = speed[max(start - 1, 0) : stop + 1], start == 0 or stop > last
+        for i in range(len(v) - 2):
+            suspect |= _may_start_spike(v[i], v[i + 1], v[i + 2], least, sure)
+        for at in range(start, stop if suspect else start):
+            if speed[at] > least and (
+                at in (0, last)
+                or _may_start_spike(speed[at - 1], speed[at], speed[at + 1], least, sure)
+            ):
                 for i in range(at, _spike_end(time, speed, at, limits) + 1):
                     if speed[i] >= 0:
                         rule[i], flagged = SPIKE, True
@@ -227,8 +246,9 @@ def screen(
     """
     clean = np.empty_like(speed)
     removed = np.zeros((len(speed), 4), np.int64)
-    work = np.zeros(len(time) // 8 + 1, np.uint64), np.zeros(len(time), np.int8)
     if len(time):
+        cuts = time[0] + _CLIMATE_REACH * np.arange(-1, (time[-1] - time[0]) // _CLIMATE_REACH + 3)
+        work = np.searchsorted(time, cuts), np.zeros(len(time), np.int8)
         _screen(time, speed, limits, start, stop, *work, clean, removed)
     return clean, removed
 
@@ -240,7 +260,7 @@ def _screen(
     limits: Limits,
     start: int,
     stop: int,
-    suspects: np.ndarray,
+    stretches: np.ndarray,
     rule: np.ndarray,
     clean: np.ndarray,
     removed: np.ndarray,
@@ -256,7 +276,7 @@ def _screen(
             faults |= fault
         for i in range(start, stop if faults else start):
             removed[series, IMPOSSIBLE] += (raw[i] < 0) | (raw[i] > most)
-        spikes = limits.spike_speed < np.inf and _flag_spikes(time, out, limits, suspects, rule)
+        spikes = limits.spike_speed < np.inf and _flag_spikes(time, out, limits, stretches, rule)
         if (with_runs and _flag_runs(time, out, limits, rule)) or spikes:
             for i in range(len(rule)):
                 if rule[i]:
