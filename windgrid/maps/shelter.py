@@ -5,7 +5,7 @@ profile over that roughness leaves a regional wind, which varies far more smooth
 one. A cell gets it back through the profile over its own roughness.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -32,6 +32,24 @@ _PRESUMED = 3.0
 _OF_HEIGHT = 1 / 8
 
 
+class _Ground(NamedTuple):
+    """What the map knows of the roughness where there is no station.
+
+    Without land cover, all land is as rough as it is around the typical station. Land cover moves
+    that as far as it proves right at the stations. A coarse one takes fields for towns.
+    """
+
+    land: float
+    trust: float
+
+    def at(self, places: Places) -> tuple[np.ndarray, np.ndarray]:
+        """The local and the regional roughness length."""
+        local, mapped = _with_water(self.land, places), places.roughness[:, 0]
+        if not np.isnan(mapped).any():
+            local = local ** (1 - self.trust) * mapped**self.trust
+        return local, _regional(places)
+
+
 class Shelter:
     """``targets`` are the heights and hubs. All factors are (place, target)."""
 
@@ -48,7 +66,7 @@ class Shelter:
         # Where the atlas only assumed a roughness, the map's own knowledge of the ground is better.
         sensors = root.coords.get("sensor_height", xr.full_like(root["lat"], np.nan))
         sensors = sensors.fillna(STANDARD_HEIGHT).values[:, None]
-        ground = self._ground(stations, slice(None))
+        ground = self._ground(np.flatnonzero(self._own)).at(stations)
         change = _profile(sensors, *ground) / _profile(sensors, self._local, regional)
         self.at_stations *= np.where(self._own[:, None], 1, change)
 
@@ -61,11 +79,12 @@ class Shelter:
 
         The error is how far the stations' own roughness is from what the map assumes at them.
         """
-        local, regional = self._ground(places, kept)
-        error = np.zeros((len(local), len(self._targets)))
         own = np.arange(len(self._own))[kept][self._own[kept]]
+        ground = self._ground(own)
+        local, regional = ground.at(places)
+        error = np.zeros((len(local), len(self._targets)))
         if own.size:
-            assumed, around = self._ground(self._stations[own], kept)
+            assumed, around = ground.at(self._stations[own])
             true, guessed = (
                 _profile(self._targets, x, around) for x in (self._local[own], assumed)
             )
@@ -75,23 +94,14 @@ class Shelter:
             error = np.outer(1 - nearness, np.sqrt(np.mean(np.log(true / guessed) ** 2, 0)))
         return _profile(self._targets, local, regional) * _drag(places), error, local
 
-    def _ground(self, places: Places, kept: Any) -> tuple[np.ndarray, np.ndarray]:
-        """The local and the regional roughness length, as far as the map knows them.
-
-        Without land cover, all land is as rough as it is around the typical station. Land cover
-        moves that as far as it proves right at the stations. A coarse one takes fields for towns.
-        """
-        own = np.arange(len(self._own))[kept][self._own[kept]]
+    def _ground(self, own: np.ndarray) -> _Ground:
+        """As some of the stations that have a roughness of their own show it."""
         stations, measured = self._stations[own], self._local[own]
         inland = stations.sea_exposure < _INLAND
         land = np.median(measured[inland]) if inland.any() else OPEN_COUNTRY
-        local, mapped = _with_water(land, places), places.roughness[:, 0]
-        if not np.isnan(mapped).any():
-            usual = _with_water(land, stations)
-            said, found = np.log(stations.roughness[:, 0] / usual), np.log(measured / usual)
-            trust = np.clip((said @ found + _PRESUMED) / (said @ said + _PRESUMED), 0, 1)
-            local = local ** (1 - trust) * mapped**trust
-        return local, _regional(places)
+        usual = _with_water(land, stations)
+        said, found = np.log(stations.roughness[:, 0] / usual), np.log(measured / usual)
+        return _Ground(land, np.clip((said @ found + _PRESUMED) / (said @ said + _PRESUMED), 0, 1))
 
 
 def _with_water(land: float, places: Places) -> np.ndarray:

@@ -20,7 +20,7 @@ HELPFUL = 0.25
 # The share of the weights that goes by what each reference adds to the others within the overlap.
 # The rest goes by its own merits, which include the steadiness that no overlap shows.
 _BLENDED = 0.5
-# The share of the winds that count as light. They hold about a hundredth of the power.
+# The share of the winds that count as light. They hold about 2 % of the power.
 _LIGHT = 0.3
 # (m/s)². Speeds that vary less than this cannot give a slope.
 _LEAST_VARIANCE = 1e-6
