@@ -9,7 +9,8 @@ import os
 import sys
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -43,13 +44,27 @@ def network(stations: int = 100) -> xr.Dataset:
     )
 
 
-def quickest(work: Callable[[], Any], repeats: int = 9) -> tuple[float, Any]:
+def quickest(work: Callable[[], Any], repeats: int) -> tuple[float, Any]:
     seconds = []
     for _ in range(repeats):
         start = time.perf_counter()
         result = work()
         seconds.append(time.perf_counter() - start)
     return min(seconds), result
+
+
+def in_turns(
+    own: Callable[[], Any], peer: Callable[[Any], Any], parts: Iterable[Any]
+) -> tuple[float, Any, float, list[Any]]:
+    """windgrid's mean seconds and its result, then the peer's seconds and results for all parts.
+
+    windgrid runs before each part, so that a machine whose speed wanders slows both alike.
+    """
+    result, turns = own(), []
+    for part in parts:
+        turns.append((quickest(own, 2)[0], *quickest(partial(peer, part), 1)))
+    mine, theirs, results = zip(*turns, strict=True)
+    return sum(mine) / len(mine), result, sum(theirs), list(results)
 
 
 def row(work: str, own: float, peer: str, theirs: float) -> list[str]:
@@ -64,39 +79,37 @@ def row(work: str, own: float, peer: str, theirs: float) -> list[str]:
 def weibull(_: Path) -> list[list[str]]:
     from xclim.indices.stats import fit
 
-    data = network()[["wind_speed"]]
-    own, atlas = quickest(lambda: windgrid.build_atlas(data, by="month", **LIKE_A_PEER))
-    screened, _ = quickest(lambda: windgrid.build_atlas(data, by="month"))
-    months = data.wind_speed.astype(float).groupby("time.month")
-    theirs, fits = quickest(lambda: months.map(fit, dist="weibull_min", floc=0).compute(), 1)
-    for name, parameter in (("weibull_k", "c"), ("weibull_c", "scale")):
-        expected = fits.sel(dparams=parameter).transpose("station", "month")
-        np.testing.assert_allclose(atlas["month"][name].sel(height=10), expected, rtol=2e-4)
-    speeds = xr.concat([month[:, :6720].drop_vars("time") for _, month in months], "month")
-    narrow = speeds.astype("f4")
-    plain, fitted = quickest(lambda: windgrid.fit(narrow, distributions="weibull"))
-    speeds = speeds.assign_coords(time=data.time[:6720])
-    peer, fits = quickest(lambda: fit(speeds, dist="weibull_min", floc=0).compute(), 1)
-    np.testing.assert_allclose(fitted.weibull_k, fits.sel(dparams="c"), rtol=2e-4)
-    return [
-        row("monthly Weibull, 100 stations × 10 years", own, "xclim `fit`", theirs),
-        row(
-            "the same with screening, Rayleigh, three heights and saved tallies",
-            screened,
-            "the same",
-            theirs,
-        ),
-        row("`windgrid.fit` of Weibull, 1,200 series of 6,720", plain, "xclim `fit`", peer),
-    ]
+    def peer(speeds: xr.DataArray) -> xr.DataArray:
+        return fit(speeds, dist="weibull_min", floc=0).compute()
+
+    data, rows = network()[["wind_speed"]], []
+    months = [month for _, month in data.wind_speed.astype(float).groupby("time.month")]
+    peer(months[0][:1])
+    for work, settings in (
+        ("monthly Weibull, 100 stations × 10 years", LIKE_A_PEER),
+        ("the same with screening, Rayleigh, three heights and saved tallies", {}),
+    ):
+        build = partial(windgrid.build_atlas, data, by="month", **settings)
+        own, atlas, theirs, fits = in_turns(build, peer, months)
+        rows.append(row(work, own, "xclim `fit`", theirs))
+        for name, parameter in (("weibull_k", "c"), ("weibull_c", "scale")) if settings else ():
+            expected = xr.concat(fits, "month").sel(dparams=parameter).transpose("station", "month")
+            np.testing.assert_allclose(atlas["month"][name].sel(height=10), expected, rtol=2e-4)
+
+    months = [month[:, :6720].assign_coords(time=data.time[:6720]) for month in months]
+    plain = partial(windgrid.fit, xr.concat(months, "month").astype("f4"), distributions="weibull")
+    own, fitted, theirs, fits = in_turns(plain, peer, months)
+    expected = xr.concat(fits, "month").sel(dparams="c")
+    np.testing.assert_allclose(fitted.weibull_k, expected, rtol=2e-4)
+    work = "`windgrid.fit` of Weibull, 1,200 series of 6,720"
+    return [*rows, row(work, own, "xclim `fit`", theirs)]
 
 
 def wasp(_: Path) -> list[list[str]]:
     import windkit
 
     data = network()
-    own, atlas = quickest(
-        lambda: windgrid.build_atlas(data, by="sector", method="wasp", **LIKE_A_PEER)
-    )
+    build = partial(windgrid.build_atlas, data, by="sector", method="wasp", **LIKE_A_PEER)
     points = np.arange(data.sizes["station"], dtype=float)
     places = windkit.spatial.create_dataset(
         points, points, np.full(len(points), 10.0), 32632, struct="point"
@@ -105,13 +118,18 @@ def wasp(_: Path) -> list[list[str]]:
         {name: (("time", "point"), data[name].values.T) for name in data.data_vars}
     )
     climate = climate.assign_coords(time=data.time)
-    theirs, fits = quickest(lambda: windkit.weibull_fit(windkit.bwc_from_tswc(climate)), 2)
+
+    def peer(series: xr.Dataset) -> xr.Dataset:
+        return windkit.weibull_fit(windkit.bwc_from_tswc(series))
+
+    fits, turns = peer(climate), 6
+    own, atlas, theirs = in_turns(build, peer, [climate] * turns)[:3]
     # windkit works from 1 m/s bins, and windgrid from the exact moments.
     for name, parameter in (("weibull_k", "k"), ("weibull_c", "A")):
         expected = fits[parameter].transpose("point", "sector")
         np.testing.assert_allclose(atlas["sector"][name].sel(height=10), expected, rtol=0.05)
         assert abs(np.mean(atlas["sector"][name].values[..., 0] / expected.values) - 1) < 0.015
-    return [row("WAsP fit by sector, same data", own, "windkit", theirs)]
+    return [row("WAsP fit by sector, same data", own, "windkit", theirs / turns)]
 
 
 def families(_: Path) -> list[list[str]]:
@@ -130,10 +148,8 @@ def families(_: Path) -> list[list[str]]:
         ),
     ):
         settings = {**LIKE_A_PEER, "by": "month", "distributions": name}
-        own, atlas = quickest(lambda settings=settings: windgrid.build_atlas(data, **settings), 5)
-        theirs, fits = quickest(
-            lambda peer=peer, fixed=fixed: [peer.fit(v, **fixed) for v in months], 1
-        )
+        build = partial(windgrid.build_atlas, data, **settings)
+        own, atlas, theirs, fits = in_turns(build, partial(peer.fit, **fixed), months)
         for month, (speed, fit) in enumerate(zip(months, fits, strict=True)):
             found = [
                 atlas["month"][f"{name}_{p}"][0, month, 0].item() if p else 0 for p in parameters
