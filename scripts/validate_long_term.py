@@ -23,11 +23,14 @@ YEARS = range(2011, 2021)
 UNSTEADY = ["290", "380", "391"]
 
 
-def cut_in_turn(network: xr.Dataset, years, months, folds=4, **settings) -> pd.DataFrame:
+def cut_in_turn(
+    network: xr.Dataset, years, months, folds=4, calm_below=0.0, **settings
+) -> pd.DataFrame:
     """The relative errors of the whole records' means, when each is recovered from a campaign.
 
     A few stations are cut at a time, and the others serve them. Only nearly complete stations are
-    scored, and on the times that they measured.
+    scored, and on the times that they measured. Below ``calm_below`` times its mean speed, a cut
+    station is made calm.
     """
     speed, time = network.wind_speed, network.time.dt
     whole = network.station.values[speed.notnull().mean("time") > 0.95]
@@ -36,9 +39,10 @@ def cut_in_turn(network: xr.Dataset, years, months, folds=4, **settings) -> pd.D
         during = (time.year == year) & (time.month >= months[0]) & (time.month <= months[1])
         for fold in range(folds):
             cut = whole[fold::folds]
-            campaign = network.sel(station=cut, time=during)
-            extended = windgrid.extend_series(campaign, network.drop_sel(station=cut), **settings)
             truth = speed.sel(station=cut)
+            truth = truth.where(~(truth < calm_below * truth.mean("time")), 0)
+            campaign = network.sel(station=cut).assign(wind_speed=truth).sel(time=during)
+            extended = windgrid.extend_series(campaign, network.drop_sel(station=cut), **settings)
             found = extended.wind_speed.where(truth.notnull())
             errors = {
                 "raw mean": campaign.wind_speed.mean("time") / truth.mean("time") - 1,
@@ -79,6 +83,13 @@ def methods(data: Path) -> None:
     for settings in ({"method": "least_squares"}, {"method": "orthogonal"}):
         errors = cut_in_turn(network, YEARS, (1, 12), **settings)
         print(f"KNMI, a year, {settings}:", summary(errors))
+
+
+def calms(data: Path) -> None:
+    network = open_knmi(data)
+    for share in (0.6, 1.0):
+        errors = cut_in_turn(network, YEARS, (1, 12), calm_below=share)
+        print(f"KNMI, a year, calm below {share} of the mean:", summary(errors))
 
 
 def ireland(data: Path) -> None:
@@ -177,7 +188,7 @@ def breaks(data: Path) -> None:
         print(length, stations, *rates)
 
 
-PARTS = {part.__name__: part for part in (brightwind, masts, breaks, ireland, knmi, methods)}
+PARTS = {part.__name__: part for part in (brightwind, masts, breaks, ireland, knmi, methods, calms)}
 
 if __name__ == "__main__":
     logging.getLogger("windgrid").setLevel(logging.ERROR)

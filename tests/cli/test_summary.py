@@ -48,3 +48,23 @@ def test_a_mast_shows_every_level(cli):
     ]
     means = {row[1]: row[4] for row in rows if row[:1] == ["mast"]}
     assert means == {"40": f"{V.mean():.2f}", "80": f"{1.1 * V.mean():.2f}"}
+
+
+def test_return_levels_are_printed(cli):
+    time = pd.date_range("2001", "2009", freq="h", inclusive="left")
+    pd.DataFrame({"time": time, "speed": weibull(len(time))}).to_csv("long.csv", index=False)
+    printed = cli("run", "long.csv", "-o", "a.nc", "--return-periods", 50, "--by", "none")
+    with open_atlas("a.nc") as atlas:
+        level = atlas["return_speed"].sel(height=10).item()
+    assert "Return levels at 10 m:" in printed
+    assert f"long 50 {level:.1f}" in " ".join(printed.split())
+
+
+@pytest.mark.parametrize(
+    ("hours", "told"),
+    [(range(6, 19), True), ([6, 12, 18], True), ([7, 14, 21], False), ([0, 12], False)],
+)
+def test_a_record_of_the_daytime_gets_a_notice(cli, hours, told):
+    time = pd.date_range("2020", periods=len(V), freq="h")
+    pd.DataFrame({"time": time, "speed": V})[time.hour.isin(hours)].to_csv("day.csv", index=False)
+    assert ("half of the day has no samples" in cli("run", "day.csv", "-o", "a.nc")) == told

@@ -111,6 +111,36 @@ def test_a_site_that_is_never_calm_gets_no_calms(site, others):
     assert light[0] == pytest.approx(light[1], abs=0.01)
 
 
+@pytest.mark.parametrize("calm_below", [0.6, 1])
+def test_a_site_with_many_calms_keeps_them_and_its_power(site, others, calm_below):
+    speed = site.wind_speed
+    truth = renamed(with_speed(site, speed.where(~(speed < calm_below * speed.mean()), 0)), "A")
+    extended = windgrid.extend_series(truth.sel(time=YEAR), others).where(speed.notnull().values)
+    calms = [float((x.wind_speed == 0).mean()) for x in (extended, truth)]
+    assert calms[1] > 0.2
+    assert calms[0] == pytest.approx(calms[1], abs=0.02)
+    assert moment(extended, 3) == pytest.approx(moment(truth, 3), rel=0.05)
+
+
+def test_a_reference_that_reports_by_day_leaves_no_night_out(site):
+    hour = site.time.dt.hour
+    truth = with_speed(site, site.wind_speed * (1 + 0.3 * np.sin((hour - 6) * np.pi / 12)))
+    by_day = renamed(truth.sel(time=(hour >= 6) & (hour <= 18)), "by day")
+    extended = windgrid.extend_series(truth.sel(time=YEAR), by_day)
+    assert moment(by_day, 1) > 1.15 * moment(truth, 1)
+    assert moment(extended, 1) == pytest.approx(moment(truth, 1), rel=0.015)
+    assert moment(extended, 3) == pytest.approx(moment(truth, 3), rel=0.05)
+    assert "Reference: About half of the day has no samples" in notices(extended)
+
+
+def test_a_record_riddled_with_gaps_keeps_its_step(site, others):
+    campaign = site.sel(time=YEAR)
+    kept = np.random.default_rng(0).random(campaign.sizes["time"]) < 0.45
+    extended = windgrid.extend_series(campaign.isel(time=kept), others)
+    assert extended.sizes["time"] == site.sizes["time"]
+    assert " h)" not in extended.references.item()
+
+
 def test_a_network_comes_to_the_period_that_is_set_and_the_atlas_counts_only_measurements(network):
     cut = network.where((network.station != "S01") | (network.time.dt.year == 2015))
     extended = windgrid.extend_series(cut, start="2015-07", end="2016")
@@ -169,11 +199,38 @@ def test_a_ten_minute_mast_is_predicted_at_its_own_step_and_heights_without_gust
         extended.sel(time="2015").squeeze("station"),
         site.wind_speed.loc[:, "2015-10":"2015"],
     )
-    ratio = early.wind_speed.mean("time") / reference.mean()
+    # The reference's gaps are filled too, and it cannot tell whether rightly.
+    known = reference.notnull().values.ravel().repeat(6)
+    ratio = early.wind_speed.isel(time=known).mean("time") / reference.mean()
     np.testing.assert_allclose(ratio, 1.01 * (height / 10) ** 0.2, rtol=0.005)
     assert early.wind_speed_of_gust.isnull().all()
     assert early.wind_speed_2.isnull().all()
     assert early.wind_direction.notnull().mean() > 0.9
+
+
+def test_predictions_are_not_corrected_for_the_wake_again_nor_counted_as_filled(site):
+    year = renamed(site[WIND].sel(time=YEAR), "mast").drop_vars("sensor_height")
+    height = xr.DataArray([40.0, 80.0], dims="height", attrs={"units": "m"})
+    speed = (year.wind_speed * (height / 10) ** 0.2).assign_coords(height=height)
+    # The upper level comes too late to be related to the reference.
+    speed = speed.where((height == 40) | (year.time > np.datetime64("2016-12-25")))
+    waked = speed * xr.where(abs(year.wind_direction - 240) < 30, 0.8, 1)
+    cups = {"wind_speed": waked, "wind_speed_2": speed}
+    mast = year.assign({name: x.assign_attrs(units="m s-1") for name, x in cups.items()})
+    extended = windgrid.extend_series(mast, site)
+    atlas = windgrid.build_atlas(extended, by="year", heights=[40, 80])
+    early = atlas["year"].sel(year=2015)
+    stored = extended.wind_speed.sel(time="2015", height=40).mean()
+    assert early.mean_speed.sel(height=40).item() == pytest.approx(stored.item(), rel=1e-4)
+    assert early.filled_count.sum() == 0
+    assert 0 < atlas["filled_count"].max() <= atlas["count"].max()
+
+
+def test_an_update_says_that_predictions_stay(cli, site, others):
+    windgrid.extend_series(site.sel(time=YEAR), others, output="long.zarr")
+    site.to_netcdf("more.nc")
+    cli("run", "long.zarr", "-o", "a.nc", "--by", "none")
+    assert "measurements at their times are passed over" in cli("update", "a.nc", "more.nc")
 
 
 def test_a_daily_reference_keeps_the_power_of_an_hourly_site(site):
@@ -267,6 +324,10 @@ def test_earlier_segments_are_adjusted_only_on_request(decades):
         # One reading a day leaves about 2 % of noise in the size of the break.
         np.testing.assert_allclose(ratio.sel(station="S02", time="2016").median(), expected, 0.05)
         np.testing.assert_allclose(ratio.sel(time="2025").median("time"), 1, 1e-6)
+    yearly = np.log(extended.wind_speed.sel(station="S02").groupby("time.year").mean())
+    rests_on = 1 / int((yearly.year >= 2023).sum()) - 1 / yearly.size
+    error = extended.extension_error.sel(station="S02").item()
+    assert error == pytest.approx(float(yearly.std(ddof=1)) * rests_on**0.5, rel=0.05)
 
 
 def test_a_reference_does_not_pass_its_break_on(decades):
@@ -275,7 +336,8 @@ def test_a_reference_does_not_pass_its_break_on(decades):
     assert moment(extended, 1) == pytest.approx(moment(site, 1), rel=0.02)
     alone = windgrid.extend_series(site.sel(time=slice("2027", None)), others.sel(station=["S02"]))
     assert not alone.predicted.sel(time=slice("2022")).any()
-    assert "leave part of the period open" in notices(alone)
+    left_open = float(alone.wind_speed.isnull().mean())
+    assert f"leave part of the period open at S01 ({left_open:.0%} of it)" in notices(alone)
 
 
 def test_the_command_prints_each_station_and_refuses_what_it_cannot_do(cli, site, others, network):

@@ -49,6 +49,23 @@ def test_a_forest_without_stations_slows_the_wind_less_with_height(steppe, geoti
     np.testing.assert_allclose(grass.mean_speed, atlas.mean_speed[0], rtol=0.005)
 
 
+def test_land_cover_moves_no_typical_station_whose_roughness_was_assumed(steppe, geotiff):
+    atlas, _ = atlas_over(steppe, np.full(12, 0.03), given=False)
+    lat, lon = steppe[0][:12], steppe[1][:12]
+    # Crops are rougher than open country, and one station stands in a town.
+    cover = geotiff(
+        "cover.tif", lambda y, x: np.where(np.hypot(y - lat[0], x - lon[0]) < 0.1, 50, 40)
+    )
+    maps = build_maps(atlas, land_cover=cover, resolution=0.02).compute()
+    ratios = [
+        at_place(maps, lat[i], lon[i]).mean_speed.values / atlas.mean_speed[i].values
+        for i in range(12)
+    ]
+    np.testing.assert_allclose(np.median(ratios, 0), 1, atol=0.01)
+    assert ratios[0][0] == pytest.approx(1, abs=0.02) and ratios[0][1] > 1.05
+    assert "at 1 of 12 stations the map's roughness replaces" in maps.attrs["notices"]
+
+
 def test_land_cover_that_the_stations_contradict_is_trusted_less(steppe, geotiff):
     atlas, _ = atlas_over(steppe, np.full(12, 0.03))
     cover = geotiff("cover.tif", lambda lat, lon: np.full(np.shape(lat + lon), 50))

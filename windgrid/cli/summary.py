@@ -38,20 +38,21 @@ _YIELD = (
     _Column("energy", "MWh a year", 0, 1e-3),
     _Column("energy_p90_total", "total P90", 0, 1e-3),
 )
+_EXTREMES = (_Column("return_speed", "speed m/s", 1), _Column("return_speed_se", "±", 1))
 
 
 def print_summary(path: Path, notices: list[str]) -> None:
-    """The wind nearest the sensors, or at all of a mast's heights; the yield; then what to know."""
+    """The wind nearest the sensors, or at all of a mast's heights; yield, extremes and notices."""
     with open_root(path) as root:
         heights = [f"{height:g}" for height in root["height"].values]
         measured = [f"{height:g}" for height in json.loads(root.attrs.get("mast_heights", "[]"))]
+        sensor = float(measured[-1]) if measured else _usual_sensor_height(root)
+        nearest = int(np.abs(np.log(root["height"].values / sensor)).argmin())
         if measured:
             _table(root, _WIND, "height", heights)
             if set(measured) - set(heights):
                 click.echo(f"For the measured levels, pass --heights {','.join(measured)}.")
         else:
-            sensor = _usual_sensor_height(root)
-            nearest = int(np.abs(np.log(root["height"].values / sensor)).argmin())
             click.echo(f"At {heights[nearest]} m:")
             _table(root.isel(height=nearest), _WIND)
             if "station" in root.dims and f"{sensor:g}" not in heights:
@@ -61,6 +62,10 @@ def print_summary(path: Path, notices: list[str]) -> None:
             hubs = zip(root["turbine"].values, root["hub_height"].values, strict=True)
             names = [name if "@" in name else f"{name}@{hub:g}" for name, hub in hubs]
             _table(root, _YIELD, "turbine", names)
+        if "return_speed" in root:
+            click.echo(f"\nReturn levels at {heights[nearest]} m:")
+            periods = [f"{years:g}" for years in root["return_period"].values]
+            _table(root.isel(height=nearest), _EXTREMES, "return_period", periods)
         print_notices(notices)
         count = root["count"].size // len(heights)
         kind = "station" if "station" in root.dims else "cell"
@@ -97,7 +102,7 @@ def _table(
         for text, own in zip(texts[:shown], values, strict=False)
         for i, row in enumerate(own)
     ]
-    labels += {"": [], "height": ["height m"]}.get(dim, [dim])
+    labels += {"": [], "height": ["height m"], "return_period": ["years"]}.get(dim, [dim])
     print_table([*labels, *(column.heading for column in columns)], rows, len(labels))
     if len(texts) > shown:
         click.echo(f"... and {len(texts) - shown} more")

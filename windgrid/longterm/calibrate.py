@@ -12,6 +12,7 @@ from windgrid.kernels.longterm import regression
 from windgrid.kernels.longterm.alignment import direction_map
 from windgrid.kernels.longterm.cross_validation import block_errors, mean_error, unseen_share
 from windgrid.kernels.longterm.cycles import fit_cycles
+from windgrid.kernels.longterm.part_days import DailyCourse
 from windgrid.kernels.longterm.regression import COUNT, correlations
 from windgrid.kernels.longterm.resampling import DAY, Wind
 from windgrid.longterm.choose import Candidate, Choice, choose
@@ -26,6 +27,8 @@ _BLOCK_DAYS, _FEWEST_BLOCKS = 30, 6
 _YEAR = 365.25  # days
 # A sector borrows until it has this many days, and this many samples.
 _SECTOR_DAYS, _SECTOR_SAMPLES = 10, 20
+# A site's daily course is taken from up to this many days.
+_COURSE_DAYS = 730
 # Directions and the correlations among references are taken from up to this many samples.
 _ENOUGH = 10_000
 # They are picked at one of these strides, which meet every hour of the day in turn.
@@ -88,7 +91,9 @@ class Calibration:
                 settings.averaging_coverage
             )
             if fit := self._fit(wind, concurrent, weights):
-                fits[record.level] = (*fit, wind.speed)
+                own_days = concurrent.days[-_COURSE_DAYS:]
+                course = DailyCourse.of(record.wind(own_days, step).speed.reshape(-1, DAY // step))
+                fits[record.level] = replace(fit[0], course=course), fit[1], wind.speed
         if site.main.level not in fits:
             return (
                 "too few of the means that it shares with a reference are measured for "
@@ -106,6 +111,8 @@ class Calibration:
         # The site's surroundings are no steadier than those of its neighbours, chosen or not.
         years = max(1, overlap.any(0).sum() / _YEAR)
         error = max(error, found.drift / math.sqrt(years)) * part.sum() / held
+        adjusted = part.sum(1) * [choice.record.factor_error for choice in chosen] / held
+        error = math.hypot(error, *adjusted)
         levels = {level: fit[0] for level, fit in fits.items()}
         shared = count.item() * concurrent.step / DAY
         coverage, reach = settings.averaging_coverage, held / len(period)
@@ -227,7 +234,7 @@ def _refined(
     lines = replace(lines, cycles=fit_cycles(time, means, measured, year))
     gain, shift = regression.before_clipping(lines.unclipped(*parts), spread)
     lines = replace(lines, gain=gain, shift=shift)
-    return replace(lines, lightest=regression.lightest_winds(lines.unclipped(*parts), measured))
+    return replace(lines, matched=regression.replacements(lines.unclipped(*parts), measured))
 
 
 def _extended_mean(

@@ -123,7 +123,7 @@ def choose(
         best = np.where(concurrent, np.nan_to_num(r), -np.inf).argmax()
         return (
             f"its best correlation, with {offered[int(best)].record.name}, is "
-            f"{np.nan_to_num(r[best]):.2f}, and needs to be {needed[best]:.2f}"
+            f"{np.nan_to_num(r[best]):.3f}, and needs to be {needed[best]:.3g}"
         )
 
     records = [offered[i].record for i in fit.tolist()]

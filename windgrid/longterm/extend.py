@@ -34,6 +34,7 @@ from windgrid.longterm.records import Site
 from windgrid.longterm.timeline import Timeline
 from windgrid.read.find_files import as_list
 from windgrid.read.open_series import open_source
+from windgrid.read.sources.shared_time_axis import TABLE_UNUSED
 from windgrid.read.sources.source import Source, is_grid
 from windgrid.read.sources.to_dataset import provenance, to_dataset
 from windgrid.store.atomic_output import check_output, staged
@@ -169,7 +170,8 @@ def _extending(
             )
         if "predicted" in stations.variables:
             said.append("The input's earlier predictions are replaced.")
-        said += [f"Reference: {notice}" for other in others for notice in other.notices]
+        of_others = chain.from_iterable(other.notices for other in others)
+        said += [f"Reference: {notice}" for notice in of_others if notice != TABLE_UNUSED]
         source.inputs, source.skipped = inputs, stations.skipped
         source.notices = tuple(dict.fromkeys([*stations.notices, *said]))
         yield source, workers
@@ -206,7 +208,7 @@ def _within_reach(source: Source, stations: Source, settings: Extending) -> np.n
 
 
 def _as_measured(site: Site) -> Site:
-    return replace(site, records=tuple(replace(record, factors=()) for record in site.records))
+    return replace(site, records=tuple(record.as_measured() for record in site.records))
 
 
 def _all(workers: Workers, work: Callable[[Any], list[Any]], items: Sequence[Any]) -> list[Any]:

@@ -51,10 +51,7 @@ class ExtendedSource(Source):
             "references": np.array([references_text(one) for one in outcomes], object),
             "reference_overlap": [r.overlap if r else np.nan for r in self._relations],
             "reference_correlation": [r.correlation if r else np.nan for r in self._relations],
-            "extension_error": [
-                r.error if r else 0.0 if one == COMPLETE else np.nan
-                for r, one in zip(self._relations, outcomes, strict=True)
-            ],
+            "extension_error": list(map(_error, sites, outcomes)),
         }
         self.layout = measured.layout.assign_coords(
             {name: ("station", x, SITE_COORDINATES[name]) for name, x in columns.items()}
@@ -156,6 +153,14 @@ class ExtendedSource(Source):
         out = self._blank(name, time)
         out[:, _positions(time, own)] = values
         return out
+
+
+def _error(site: Site, outcome: Relation | str) -> float:
+    """Of the predictions and of adjusted breaks; NaN for a short record that has neither."""
+    adjusted = site.main.factor_error if site.records else 0
+    if isinstance(outcome, Relation):
+        return float(np.hypot(outcome.error, adjusted))
+    return adjusted if adjusted or outcome == COMPLETE else np.nan
 
 
 def _adjust(site: Site, time: np.ndarray, values: dict[str, np.ndarray]) -> None:

@@ -38,7 +38,8 @@ def about_results(
         yield f"Extended by prediction to {timeline}: {listed(extended)}."
     if left := [f"{id} ({why})" for id, why in pairs if id not in extended and why != COMPLETE]:
         yield f"Not extended: {listed(left, 4)}."
-    if short := [f"{id} ({one.reach:.0%})" for id, one in extended.items() if one.reach < _WHOLE]:
+    unreached = {id: 1 - one.reach for id, one in extended.items() if one.reach < _WHOLE}
+    if short := [f"{id} ({share:.0%} of it)" for id, share in unreached.items()]:
         yield (
             f"The references leave part of the period open at {listed(short)}; --start and --end "
             "set a period that all can reach."

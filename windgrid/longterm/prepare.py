@@ -8,8 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from windgrid.config.analysis import Screening
-from windgrid.kernels.longterm.homogeneity import find_breaks
-from windgrid.kernels.longterm.resampling import DAY, HOUR, Wind, averaged, find_slots, in_slots
+from windgrid.kernels.longterm.homogeneity import adjustment_error, find_breaks
+from windgrid.kernels.longterm.resampling import (
+    DAY,
+    DAY_COVERAGE,
+    HOUR,
+    Wind,
+    averaged,
+    find_slots,
+    in_slots,
+)
 from windgrid.kernels.physics import booms
 from windgrid.longterm.gather import whole_records
 from windgrid.longterm.records import Record, Site, save
@@ -24,8 +32,6 @@ WIND = tuple(name for name in BY_HEIGHT if name.startswith("wind_"))
 _SCREENED = (*SPEEDS, "wind_direction", "wind_direction_2", "air_temperature")
 _HEIGHTS = ("sensor_height_history", "level_height")
 
-# A daily mean needs this share of its day. It is low, for stations that report only by day.
-_DAY_COVERAGE = 0.3
 # The power law's usual exponent, which brings the years at another height to the latest height.
 _SHEAR = 0.14
 # A mast is judged by its highest level among those with this share of the fullest one's samples.
@@ -142,7 +148,7 @@ class Preparation:
             np.einsum("ds->d", x.reshape(len(site.days), -1)) * (step / DAY)
             for x in (weight, np.where(known, wind.speed, 0) * weight)
         )
-        save(stem, "daily", total / np.where(held >= _DAY_COVERAGE, held, np.nan))
+        save(stem, "daily", total / np.where(held >= DAY_COVERAGE, held, np.nan))
         starts = self.timeline.years
         year = np.searchsorted(starts, np.arange(site.days.start, site.days.stop), "right") - 1
         held, total = (np.bincount(year, x, starts.size - 1) for x in (held, total))
@@ -182,8 +188,9 @@ def with_breaks(sites: list[Site], timeline: Timeline, alone: bool) -> list[Site
         yearly = np.array([record.yearly for _, record in members])
         lat, lon = np.array([place for place, _ in members]).T
         found = find_breaks(yearly) if alone else find_breaks(yearly, lat, lon)
-        for (_, record), own in zip(members, found.factors, strict=True):
+        errors = adjustment_error(yearly, found.factors)
+        for (_, record), own, error in zip(members, found.factors, errors, strict=True):
             years = np.flatnonzero(np.diff(own)) + 1
             factors = tuple((int(timeline.years[i]), float(own[i - 1] / own[i])) for i in years)
-            tested[record.stem] = replace(record, factors=factors)
+            tested[record.stem] = replace(record, factors=factors, factor_error=float(error))
     return [replace(s, records=tuple(tested[record.stem] for record in s.records)) for s in sites]

@@ -41,6 +41,11 @@ class Record:
     """The days that are to be used."""
     factors: tuple[tuple[int, float], ...] = ()
     """Speeds before each of these days are multiplied by its factor, to undo a break."""
+    factor_error: float = 0
+    """One sigma of what the factors do to the mean speed, relative."""
+
+    def as_measured(self) -> "Record":
+        return replace(self, factors=(), factor_error=0)
 
     def daily(self, days: range) -> np.ndarray:
         """The daily mean speeds."""
@@ -62,7 +67,7 @@ class Record:
     def segments(self) -> list["Record"]:
         """The parts between its breaks, each as it was measured."""
         cuts = [self.days.start, *(day for day, _ in self.factors), self.days.stop]
-        return [replace(self, segment=part, factors=()) for part in map(range, cuts, cuts[1:])]
+        return [replace(self.as_measured(), segment=part) for part in map(range, cuts, cuts[1:])]
 
     def _read(self, name: str, step: int, slots: range) -> np.ndarray:
         each = DAY // step

@@ -10,6 +10,7 @@ import numpy as np
 
 from windgrid.kernels.longterm.alignment import DITHER, turned
 from windgrid.kernels.longterm.cycles import Cycles
+from windgrid.kernels.longterm.part_days import DailyCourse
 from windgrid.kernels.longterm.regression import combine, sector_table
 from windgrid.kernels.longterm.resampling import DAY, Clock
 from windgrid.longterm.records import Record
@@ -69,7 +70,8 @@ class Lines:
     cycles: Cycles | None = None
     gain: float = 1
     shift: float = 0
-    lightest: np.ndarray | None = None
+    matched: np.ndarray | None = None
+    course: DailyCourse | None = None
 
     def combined(self, speeds: np.ndarray, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What the lines alone predict, and from which set of references."""
@@ -87,11 +89,14 @@ class Lines:
             means = means * self.cycles.factors(time)
         return self.gain * (means + self.scatter.astype(np.float32)[sets] * normal) + self.shift
 
-    def clipped(self, speed: np.ndarray) -> np.ndarray:
-        """The ``unclipped`` speeds, changed in place so that none is below zero."""
-        if self.lightest is not None:
-            light = np.flatnonzero(speed < self.lightest[0, -1])
-            speed[light] = np.interp(speed[light], *self.lightest)
+    def speeds(
+        self, means: np.ndarray, sets: np.ndarray, time: np.ndarray, normal: np.ndarray
+    ) -> np.ndarray:
+        """The ``unclipped`` speeds matched to the site's own, of which none is below zero."""
+        speed = self.unclipped(means, sets, time, normal)
+        if self.matched is not None:
+            low = np.flatnonzero(speed < self.matched[0, -1])
+            speed[low] = np.interp(speed[low], *self.matched)
         return np.maximum(speed, 0, out=speed)
 
     def direction(
@@ -134,8 +139,14 @@ class Relation:
         starts = days.start * DAY + slots * self.step
         speed, direction = np.full((2, levels, time.size), np.nan, np.float32)
         for level, lines in self.levels.items():
-            means, sets = (x[slots] for x in lines.combined(speeds, directions))
-            speed[level] = lines.clipped(lines.unclipped(means, sets, starts, normal))
+            means, sets = lines.combined(speeds, directions)
+            speed[level] = lines.speeds(means[slots], sets[slots], starts, normal)
+            if lines.course and (lacking := np.flatnonzero(np.isnan(speed[level]))).size:
+                # These do not depend on which times were asked for.
+                every = days.start * DAY + np.arange(means.size) * self.step
+                whole = lines.speeds(means, sets, every, np.zeros(1, np.float32))
+                filled = lines.course.completed(whole, slots[lacking], normal[lacking])
+                speed[level, lacking] = filled
             degrees = lines.direction(directions, slots, dither)
             direction[level] = np.where(speed[level] > 0, degrees, np.nan)
         return speed, direction

@@ -16,6 +16,8 @@ from windgrid.maps.wind_climate import WindClimate
 # Sea exposure: a straight shore has a half, and a station some 5 km from it a tenth.
 _INLAND, _SHORE = 0.1, 0.4
 _CELLS_TRIED = 20_000
+# The share by which the map may part from the atlas at a station without a word.
+_REVISED = 0.03
 # Two periods are alike if their overlap is this share of the time that either covers.
 _ALIKE = 0.8
 # An elevation model disagrees with the stations if the typical difference is more than both this
@@ -71,7 +73,15 @@ def about_the_fit(
         yield f"{listed(unused)}: not used, as cross-validation shows no gain from it"
     if not climate.mapped.all():
         yield "months and seasons that too few stations cover are blank"
-    count = stations.root.sizes["station"]
+    count, changes = stations.root.sizes["station"], climate.revised - 1
+    if (revised := (abs(changes) > _REVISED).any(1)).any():
+        top = int(abs(changes).max(0).argmax())
+        yield (
+            f"at {revised.sum()} of {count} stations the map's roughness replaces one that the "
+            f"atlas assumed: at {stations.root['height'].values[top]:g} m the map is "
+            f"{changes[revised, top].min():+.0%} to {changes[revised, top].max():+.0%} from the "
+            "atlas there, and is scored against those speeds"
+        )
     if climate.roses and climate.roses.stations < count:
         yield f"only {climate.roses.stations} of {count} stations have directions for the roses"
 

@@ -41,11 +41,14 @@ class _Ground(NamedTuple):
 
     land: float
     trust: float
+    excess: float = 1
+    """By what factor land cover overstates the roughness of land."""
 
     def at(self, places: Places) -> tuple[np.ndarray, np.ndarray]:
         """The local and the regional roughness length."""
         local, mapped = _with_water(self.land, places), places.roughness[:, 0]
         if not np.isnan(mapped).any():
+            mapped = np.maximum(mapped / self.excess ** (1 - places.sea_exposure), SEA)
             local = local ** (1 - self.trust) * mapped**self.trust
         return local, _regional(places)
 
@@ -68,7 +71,10 @@ class Shelter:
         sensors = sensors.fillna(STANDARD_HEIGHT).values[:, None]
         ground = self._ground(np.flatnonzero(self._own)).at(stations)
         change = _profile(sensors, *ground) / _profile(sensors, self._local, regional)
+        aloft = _profile(targets, *ground) / _profile(targets, self._local, regional)
         self.at_stations *= np.where(self._own[:, None], 1, change)
+        self.revised = np.where(self._own[:, None], 1, aloft / change)
+        """The map's speeds at the stations, over the atlas'. At the sensors they are the same."""
 
     @staticmethod
     def applies(root: xr.Dataset) -> bool:
@@ -96,6 +102,10 @@ class Shelter:
 
     def _ground(self, own: np.ndarray) -> _Ground:
         """As some of the stations that have a roughness of their own show it."""
+        if not own.size:
+            # Stations stand on more open ground than land cover shows around them.
+            excess = self._stations.roughness[:, 0] / _with_water(OPEN_COUNTRY, self._stations)
+            return _Ground(OPEN_COUNTRY, 1, np.fmax(np.median(excess), 1))
         stations, measured = self._stations[own], self._local[own]
         inland = stations.sea_exposure < _INLAND
         land = np.median(measured[inland]) if inland.any() else OPEN_COUNTRY

@@ -54,9 +54,13 @@ class WindClimate:
         self._thins = not fixed and not np.isnan(places.elevation).any()
         if self._thins:
             values[:, DENSITY] /= self._standard_air(_elevation_of_the_air(root, places))
-        self._shelter = Shelter(root, places, self._targets) if Shelter.applies(root) else None
-        if self._shelter:
+        self._shelter, self.revised = None, np.ones((len(values), len(self._heights)))
+        """(station, height): the map's speeds at the stations, over the atlas'."""
+        if Shelter.applies(root):
+            self._shelter = Shelter(root, places, self._targets)
             values[:, MEAN] /= self._shelter.at_stations[:, None]
+            self._measured *= self._shelter.revised[:, None]
+            self.revised = self._shelter.revised[:, : len(self._heights)]
         guide = values[:, MEAN, 0, stations.reference]
         self.surface = Surface(method, places, guide, values[:, MEAN], values[:, MEAN + 1 :])
         self.roses = None

@@ -75,6 +75,11 @@ def update(
         open_atlas(stage.output) as earlier,
         start_workers(scheduling) as workers,
     ):
+        if "predicted_count" in earlier.data_vars:
+            log.warning(
+                "the atlas holds predicted samples, and measurements at their times are passed "
+                "over; to use those, extend the whole record again and run that"
+            )
         before, lost = _as_before(earlier.attrs, path, settings)
         reading = Reading.pick(before | settings)
         source = open_source(settings["inputs"], reading)

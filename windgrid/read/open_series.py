@@ -130,7 +130,8 @@ def _share_sites(scans: Sequence[Scan]) -> bool:
     grid = next((one for one in stored if one.is_grid), None)
     for scan in scans if grid else ():
         if grid and not (scan.stored and all(one.sites == grid.sites for one in scan.stored)):
-            other = "another grid" if any(one.is_grid for one in scan.stored) else "stations"
+            gridded = any(one.is_grid for one in scan.stored)
+            other = "another grid, or the same in another order" if gridded else "stations"
             raise WindgridError(
                 f"{grid.store.path} holds a grid and {scan.path} {other}; run them separately"
             )

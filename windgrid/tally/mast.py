@@ -58,6 +58,9 @@ def sensor_wind(
     weights = np.empty(speeds.shape)
     for sensor in np.ndindex(speeds.shape[:2]):
         weights[sensor] = booms.boom_weights(speeds[sensor], bearing[sensor], wake_losses[sensor])
+    if "predicted" in values:
+        # A prediction is of the free wind already, though it is stored as the first boom's.
+        np.copyto(weights, speeds >= 0, where=values["predicted"][:, :, None] > 0)
     total = weights.sum(2)
     speed = np.where(total > 0, np.nansum(weights * speeds, 2), np.nan).astype(np.float32)
 

@@ -114,7 +114,7 @@ def _terms(prepared: Prepared) -> np.ndarray:
     if plan.fills_gaps:
         nearest = np.searchsorted(profile.measured_heights, profile.nearest_heights())
         gaps = np.take_along_axis(np.isnan(prepared.measured.speed), nearest[..., None], 1)
-        terms["filled_count"] = gaps * each
+        terms["filled_count"] = gaps * each * (1 - terms.get("predicted_time", 0))
     out = np.empty((*speed.shape[:2], len(plan.terms), speed.shape[-1]), np.float32)
     for i, name in enumerate(plan.terms):
         out[:, :, i] = terms.get(name, 0)

@@ -133,6 +133,13 @@ def test_files_split_by_variable_and_time_in_old_and_new_form(tmp_path):
     assert "No file has v at 10 m for 18 of 48 times." in opened(tmp_path).notices
 
 
+def test_a_missing_month_is_named(tmp_path):
+    for start in ("2020-01-30", "2020-03-01", "2020-03-03"):
+        time = pd.date_range(start, periods=48, freq="h")
+        saved(era5(48).assign_coords(time=time), tmp_path / f"{start}.nc")
+    assert "No file has times between 2020-01-31 and 2020-03-01." in opened(tmp_path).notices
+
+
 def test_final_data_goes_before_provisional_and_is_never_summed(tmp_path):
     final, early = era5(seed=1), era5(seed=2)
     expected = np.concatenate([hypot(final)[..., :16], hypot(early)[..., 16:]], -1)

@@ -64,6 +64,19 @@ def find_breaks(
     return Breaks(np.where(size != 0, largest, -1), np.where(size != 0, size, np.nan), factors)
 
 
+def adjustment_error(yearly: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    """(site) one sigma of what `Breaks.factors` do to the mean of all years, relative.
+
+    The adjusted years rest on the latest segment, whose own years may be windy or calm. Neighbours
+    show part of that, so with them this is on the safe side.
+    """
+    error, broken = np.zeros(len(yearly)), (factors != 1).any(1)
+    logs = np.log(np.where(yearly > 0, yearly * factors, np.nan))[broken]
+    years, latest = np.isfinite(logs).sum(1), (np.isfinite(logs) & (factors[broken] == 1)).sum(1)
+    error[broken] = np.nanstd(logs, 1, ddof=1) * np.sqrt(1 / latest - 1 / years)
+    return error
+
+
 def _against_neighbours(logs: np.ndarray, places: np.ndarray) -> np.ndarray:
     testable = np.flatnonzero(np.isfinite(logs).sum(1) >= FEWEST_YEARS)
     candidates, _ = nearest(places[testable], places[testable], _CANDIDATES + 1, _REACH)

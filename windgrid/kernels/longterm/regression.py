@@ -22,6 +22,11 @@ HELPFUL = 0.25
 _BLENDED = 0.5
 # The share of the winds that count as light. They hold about 2 % of the power.
 _LIGHT = 0.3
+# Beyond this share of calms, all winds are matched. It was set on Dutch stations with added calms.
+_MANY_CALMS = 0.06
+# The shares of the winds at which the bands of rank start that are matched. The last bands' slope
+# goes on for this many m/s.
+_RANKS, _BEYOND = np.array([*np.arange(0, 0.91, 0.05), 0.95, 0.98, 0.995]), 1000.0
 # (m/s)². Speeds that vary less than this cannot give a slope.
 _LEAST_VARIANCE = 1e-6
 
@@ -167,8 +172,14 @@ def before_clipping(predicted: np.ndarray, spread: float) -> tuple[float, float]
     return gain, middle - gain * mean
 
 
-def lightest_winds(predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
-    """(2, point): low predictions, and the speeds to put in their place. The last point is equal.
+def replacements(predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
+    """(2, point): rising predictions, and the speeds to put in their place. Higher ones stay."""
+    many_calms = np.mean(measured <= 0) > _MANY_CALMS
+    return (_matched_winds if many_calms else _lightest_winds)(predicted, measured)
+
+
+def _lightest_winds(predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
+    """The `replacements` of low predictions alone. The last point is equal.
 
     Lines and noise reach below zero, and clipping there would make calms that the site never has.
     So light winds get the measured quantiles, bent to meet the others and to keep the mean.
@@ -183,6 +194,24 @@ def lightest_winds(predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
     lever = np.interp(light, own, bend).sum()
     found -= bend * (np.clip(excess / lever, -0.5, 0.5) if lever > 0 else 0)
     return np.array([own, np.maximum.accumulate(found)])
+
+
+def _matched_winds(predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
+    """The `replacements` of all predictions: the measured speeds of equal rank.
+
+    With many calms a line fits no part of the distribution: it makes too few calms, and stretches
+    the storms to keep the spread. Means of ranks are matched, since readings are often tied.
+    """
+    own, found = np.sort(predicted), np.sort(measured)
+    calms = min(int(np.count_nonzero(found <= 0)), found.size - 2)
+    starts = np.unique(calms + (_RANKS * (found.size - calms)).astype(int))
+    means = np.add.reduceat([own, found], starts, 1, float) / np.diff(starts, append=found.size)
+    threshold = np.array([own[[calms, calms]], [0, found[calms]]])
+    onward = means[:, -1] - means[:, max(starts.size - 3, 0)]
+    beyond = means[:, -1] + _BEYOND * (onward / onward[0] if onward[0] > 0 else 1)
+    points = np.column_stack([threshold, means, beyond])
+    points[1] *= found.mean() / max(np.interp(own, *points).mean(), _LEAST_VARIANCE)
+    return points
 
 
 def correlations(series: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

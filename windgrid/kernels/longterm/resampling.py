@@ -7,6 +7,8 @@ import numpy as np
 HOUR, DAY = 3600, 86_400
 NO_DIRECTION = 360
 """Directions are whole degrees from 0 to 359, or this, so that they can index a table."""
+DAY_COVERAGE = 0.3
+"""A daily mean needs this share of its day. It is low, for stations that report only by day."""
 
 # The time steps that a record is rounded to, in seconds. All divide a day.
 _STEPS = np.array([600, 900, 1200, 1800, *(HOUR * n for n in (1, 2, 3, 4, 6, 12, 24))])
@@ -61,7 +63,10 @@ def find_slots(time: np.ndarray) -> tuple[Clock, np.ndarray, np.ndarray | slice]
     usual, routine = np.median(gaps[some]), None
     if np.count_nonzero(gaps == int(usual)) < _REGULAR * gaps.size and gaps.size > _RUN:
         runs = np.pad(gaps, (0, -gaps.size % _RUN), "reflect").reshape(-1, _RUN)
-        routine = np.minimum(np.sort(runs, 1)[:, _RUN // 2 - 1], DAY)
+        # Where all samples keep to one step, the longer intervals are gaps, however many.
+        steps, counts = np.unique(gaps[some], return_counts=True)
+        in_step = counts[steps % steps[counts.argmax()] == 0].sum() >= _REGULAR * counts.sum()
+        routine = np.minimum(np.sort(runs, 1)[:, _RUN // (4 if in_step else 2) - 1], DAY)
         usual = np.median(routine)
     step = int(_STEPS[np.argmin(np.abs(np.log(_STEPS / usual)))])
     if usual <= step / 2:

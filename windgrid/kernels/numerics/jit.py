@@ -32,7 +32,7 @@ class _Announcer(event.Listener):
     def on_start(self, started: event.Event) -> None:
         if not self.told and started.data["dispatcher"].py_func.__module__.startswith("windgrid."):
             self.told = True
-            log.info("compiling for this machine; that takes some seconds, and is done only once")
+            log.info("compiling for this machine; that takes some seconds, once for each method")
 
     def on_end(self, ended: event.Event) -> None:
         pass

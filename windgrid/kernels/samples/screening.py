@@ -11,6 +11,8 @@ import numpy as np
 from windgrid.kernels.numerics.jit import compiled
 from windgrid.kernels.samples.weights import CONTEXT, DAY
 
+Speed = np.float32
+
 IMPOSSIBLE, SPIKE, STUCK, DEAD = range(4)
 
 RUN_SAMPLES = 6
@@ -94,7 +96,7 @@ def _in_climate_reach(time: np.ndarray, at: int, way: int) -> int:
 
 
 @compiled()
-def _is_beyond_climate(time: np.ndarray, speed: np.ndarray, at: int, level: float) -> bool:
+def _is_beyond_climate(time: np.ndarray, speed: np.ndarray, at: int, level: float) -> np.bool_:
     """Whether nearly all the other readings of those weeks stay below a level."""
     weeks = speed[at - _in_climate_reach(time, at, -1) : at + _in_climate_reach(time, at, 1) + 1]
     known, above = np.int32(-1), np.int32(-1 if speed[at] >= level else 0)
@@ -161,7 +163,7 @@ def _flag_run(
 
 
 @compiled(inline="always")
-def _may_start_spike(before: float, v: float, after: float, least: float, sure: float) -> bool:
+def _may_start_spike(before: Speed, v: Speed, after: Speed, least: Speed, sure: Speed) -> np.bool_:
     """A spike rises steeply, then falls as steeply or stays high. A missing neighbour passes."""
     steep, high = np.float32(2.99), np.float32(_CLIMATE_RISE * sure)
     rises = ((not v - before <= least) & (not v < steep * before)) | (v - before >= sure)

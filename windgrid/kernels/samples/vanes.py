@@ -96,10 +96,10 @@ def _mark(
     end, size = 0, len(time)
     while end < size - 1:
         # Mostly the vane turns again too soon for a run to start anywhere before that turn.
-        ahead = np.uint64(min(end + _ICED_SAMPLES - 1, size - 1))
-        before, after = direction[ahead - np.uint64(1)], direction[ahead]
+        ahead = min(end + _ICED_SAMPLES - 1, size - 1)
+        before, after = direction[np.uint64(ahead - 1)], direction[np.uint64(ahead)]
         if (before >= 0) & (after >= 0) & (before != after):
-            end = np.int64(ahead)
+            end = ahead
             continue
         first, end = end, end + 1
         reading = direction[first]

@@ -79,7 +79,7 @@ def _routine_interval(time: np.ndarray, speed: np.ndarray) -> int:
 
 
 @compiled(inline="always")
-def _is_well_filled(speed: np.ndarray) -> bool:
+def _is_well_filled(speed: np.ndarray) -> np.bool_:
     """Whether the gaps are too few for any interval but the time axis' own to be the routine."""
     known = paired = alone = np.int32(0)
     for i in range(len(speed) - 2):

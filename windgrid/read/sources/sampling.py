@@ -1,4 +1,4 @@
-"""What the spacing of times says of the samples: whether they are daily or monthly means."""
+"""What the spacing of times says of the samples: means of days or months, or daytime."""
 
 import cftime
 import numpy as np
@@ -10,6 +10,10 @@ DAILY = (
     "There is one value a day. Daily means smooth out the strong hours, so they understate power "
     "density and overstate Weibull k."
 )
+PART_OF_DAY = (
+    "About half of the day has no samples. Over land the nights are calmer, so a record of the "
+    "daytime can be a tenth too windy; windgrid extend fills in the other hours."
+)
 BY_HOUR = (
     "holds monthly means by hour of day, which say nothing of how speeds are distributed; use "
     "hourly values, or plain monthly means with --monthly-means"
@@ -19,6 +23,8 @@ BY_HOUR = (
 _FEWEST_STEPS = 5
 # Steps looked at, spread over the record: enough to find the usual one.
 _STEPS_SAMPLED = 500
+# Hours. The classic 7, 14 and 21 h leave a gap of this, and still give about the day's mean.
+_WIDEST_HOURS = 10
 # Days. The middle and the end of a month move by up to three.
 _SHORTEST_MONTH, _DRIFT = 27, 3
 # Seconds by which local midnight comes before midnight UTC: from India's half hour to Kiribati.
@@ -26,7 +32,7 @@ _EAST_OF_GREENWICH = (1800, 14 * 3600)
 
 
 def check_sampling(time: np.ndarray, calendar: str, monthly: bool) -> list[str]:
-    """Refuse rising times that are of the wrong kind of means, and warn of daily ones.
+    """Refuse rising times that are of the wrong kind of means, and warn of some others.
 
     With ``monthly`` they must be of monthly means, and otherwise they must not be.
     """
@@ -44,7 +50,19 @@ def check_sampling(time: np.ndarray, calendar: str, monthly: bool) -> list[str]:
                 raise WindgridError(MONTHLY)
     if monthly:
         _require_monthly(time, calendar)
+    if usual is not None and usual < 1 and _leaves_out_hours(time):
+        return [PART_OF_DAY]
     return [DAILY] if usual == 1 else []
+
+
+def _leaves_out_hours(time: np.ndarray) -> bool:
+    """Whether weeks of times leave a far wider gap in the day than their others."""
+    if time[-1] - time[0] < _SHORTEST_MONTH * DAY:
+        return False
+    some = time[np.random.default_rng(0).integers(time.size, size=_STEPS_SAMPLED)]
+    hours = np.unique(some % DAY // 3600)
+    gaps = np.sort(np.diff(hours, append=hours[0] + 24))
+    return bool(gaps.size > 1 and gaps[-1] > max(_WIDEST_HOURS, gaps[-2] + 1))
 
 
 def month_starts(time: np.ndarray, calendar: str) -> np.ndarray:

@@ -37,6 +37,7 @@ from windgrid.read.sources.merge_samples import (
     merge,
     stack,
 )
+from windgrid.read.sources.missing_files import gaps_between_files, gaps_in_channels
 from windgrid.read.sources.sampling import check_sampling, month_starts
 from windgrid.read.sources.source import HEIGHT, SITE_COORDINATES, Block, Source, Tile
 from windgrid.read.sources.station_ids import alike_ids
@@ -48,6 +49,8 @@ _WIDEST_GAP = 16
 _HEIGHTS_SAMPLED = 12
 # Times that make a piece of a map long enough to be read back site by site.
 _PIECE_TIMES = 512
+
+TABLE_UNUSED = "The input is a grid, so the station table is not used."
 
 
 class ArraySource(Source):
@@ -104,7 +107,8 @@ class ArraySource(Source):
                 (c.time[(c.time >= first) & (c.time <= last)], _wind_channels(c)) for c in cubes
             ]
             self._repeats = count_repeats(kept)
-            notices += _gaps_in_channels(kept, self._time.size)
+            notices += gaps_in_channels(kept, self._time.size, len(self._levels) > 1)
+            notices += [] if self.monthly else gaps_between_files(kept, self._time, self.calendar)
         if self._repeats:
             notices.append(f"Steps left out for repeating a time: {self._repeats:,}.")
         if undated := sum(int((c.time == NO_TIME).sum()) for c in cubes):
@@ -141,7 +145,7 @@ class ArraySource(Source):
         if reading.stations and self.site_dims == ("station",):
             notices += self._apply_station_table(reading)
         elif reading.stations:
-            notices.append("The input is a grid, so the station table is not used.")
+            notices.append(TABLE_UNUSED)
         if self.site_dims == ("station",):
             notices += alike_ids(self.layout["station"].values.tolist())
         if order is not None:
@@ -344,19 +348,6 @@ def _gather(cube: Cube, picks: list[np.ndarray]) -> Channels:
 def _wind_channels(cube: Cube) -> list[Any]:
     kinds = ("wind_speed", "u", "v")
     return [(c.quantity, h) for c in cube.stored if c.quantity in kinds for h in c.heights]
-
-
-def _gaps_in_channels(cubes: list[tuple[np.ndarray, list[Any]]], count: int) -> list[str]:
-    """Notices of winds that lack some times, as when a file of one variable is missing."""
-    notices = []
-    for channel in sorted({channel for _, channels in cubes for channel in channels}, key=str):
-        has = rising(np.concatenate([time for time, channels in cubes if channel in channels])).size
-        if has < count:
-            height = f" at {channel[1]:g} m" if channel[1] else ""
-            notices.append(
-                f"No file has {channel[0]}{height} for {count - has:,} of {count:,} times."
-            )
-    return notices
 
 
 def _one_calendar(cubes: Sequence[Cube]) -> str:
