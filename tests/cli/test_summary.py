@@ -67,4 +67,4 @@ def test_return_levels_are_printed(cli):
 def test_a_record_of_the_daytime_gets_a_notice(cli, hours, told):
     time = pd.date_range("2020", periods=len(V), freq="h")
     pd.DataFrame({"time": time, "speed": V})[time.hour.isin(hours)].to_csv("day.csv", index=False)
-    assert ("half of the day has no samples" in cli("run", "day.csv", "-o", "a.nc")) == told
+    assert ("half of the day was not measured" in cli("run", "day.csv", "-o", "a.nc")) == told

@@ -130,7 +130,7 @@ def test_a_reference_that_reports_by_day_leaves_no_night_out(site):
     assert moment(by_day, 1) > 1.15 * moment(truth, 1)
     assert moment(extended, 1) == pytest.approx(moment(truth, 1), rel=0.015)
     assert moment(extended, 3) == pytest.approx(moment(truth, 3), rel=0.05)
-    assert "Reference: About half of the day has no samples" in notices(extended)
+    assert "Reference: About half of the day was not measured" in notices(extended)
 
 
 def test_a_record_riddled_with_gaps_keeps_its_step(site, others):

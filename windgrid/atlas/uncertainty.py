@@ -63,7 +63,7 @@ def evidence(
 
 
 def _evidence(plan: Plan, index: np.ndarray, factor: np.ndarray, **site: np.ndarray) -> Arrays:
-    profile, (lat, lon) = plan.profile.flat.at(index), plan.positions[index].T
+    profile, (lat, lon) = plan.profile.flat().at(index), plan.positions[index].T
     neutral = np.isnan(lat + lon) | (not plan.has_hours)
     relief, distance = plan.site_values("relief")[index], site.get("reference_distance")
     usual = _GRID if plan.is_grid else np.where(profile.sensor_count > 1, _MAST, _STATION)[:, None]

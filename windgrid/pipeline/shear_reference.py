@@ -48,7 +48,7 @@ def with_reference(plan: Plan, reference: Reference) -> Plan:
     source = _open(reference)
     whole = Plan.for_series(source, Analysis.pick({"by": "none", "shear": "power", "heights": 1e3}))
     nearest, distance = _nearest(plan, whole)
-    starts = plan.profile.flat.nearest_heights()
+    starts = plan.profile.flat().nearest_heights()
     keys = np.column_stack([nearest, ~np.isnan(distance), starts])
     keys, profile_of = np.unique(keys, axis=0, return_inverse=True)
     if len(keys) > _MOST_PROFILES:
@@ -97,7 +97,7 @@ def _open(reference: Reference) -> Source:
 
 def _nearest(plan: Plan, reference: Plan) -> tuple[np.ndarray, np.ndarray]:
     """For each site, the nearest site of the reference that has a profile, and the km to it."""
-    able = np.flatnonzero(reference.profile.flat.sensor_count > 1)
+    able = np.flatnonzero(reference.profile.flat().sensor_count > 1)
     if not len(able):
         raise WindgridError(
             "the shear reference has wind at one height only, and needs two or more"
@@ -177,7 +177,7 @@ def _plan_of_sites(
         coords={
             "station": sites.astype(str).astype(object),
             "height": whole.profile.measured_heights,
-            "height_measured": (("station", "height"), whole.profile.flat.has_sensor[sites]),
+            "height_measured": (("station", "height"), whole.profile.flat().has_sensor[sites]),
             **{name: ("station", whole.site_values(name)[sites]) for name in ("lat", "lon")},
         }
     )

@@ -98,7 +98,7 @@ class Plan:
         displaced = "level_height" in variables and analysis.heights.shear == "auto"
         profile = VerticalProfile.of(layout, site_dims, analysis.heights, hubs, displaced)
         relief = site_values(layout, site_dims, "relief").astype(float).ravel()
-        told += far_notice(profile.flat, analysis, relief)
+        told += far_notice(profile.flat(), analysis, relief)
         settled = groups, turbines, profile, tuple(told), variables, monthly, has_hours
         return cls(layout, site_dims, analysis, periods, *settled)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -124,10 +123,11 @@ class VerticalProfile:
         """The profile of some sites."""
         return self._with(lambda values: values[index])
 
-    @cached_property
     def flat(self) -> "VerticalProfile":
         """The same, with the sites along one dimension."""
         count, dims = self.elevation.size, self.elevation.ndim
+        if dims == 1:
+            return self
         return self._with(lambda values: values.reshape(count, *values.shape[dims:]))
 
     @property

@@ -113,7 +113,7 @@ def _wake_losses(plan: Plan, numbers: Numbers, run_pass: Pass) -> Numbers:
 
 
 def _level_ratios(plan: Plan, numbers: Numbers, run_pass: Pass) -> Numbers:
-    profile, tables = plan.profile.flat, np.full(numbers["level_ratios"].shape, np.nan)
+    profile, tables = plan.profile.flat(), np.full(numbers["level_ratios"].shape, np.nan)
     sums = np.zeros((*tables.shape[:3], *ratio_table.SUMS_SHAPE))
     pairs = [mast.donors(profile.measured_heights, own) for own in profile.has_sensor]
 
@@ -133,7 +133,7 @@ def _level_ratios(plan: Plan, numbers: Numbers, run_pass: Pass) -> Numbers:
 
 
 def _surface(plan: Plan, numbers: Numbers, run_pass: Pass) -> Numbers:
-    profile = plan.profile.flat
+    profile = plan.profile.flat()
     heights = profile.measured_heights
     # The lowest sensor sees the ground best.
     lowest = profile.only_height()[:, 0]

@@ -182,7 +182,7 @@ def storm_factors(plan: Plan, rows: slice, calibration: Mapping[str, np.ndarray]
 
     ``calibration`` holds the rows of these sites. A mast's measured shear is not used.
     """
-    profile, law = plan.profile.flat.at(rows), LAWS[plan.analysis.heights.shear]
+    profile, law = plan.profile.flat().at(rows), LAWS[plan.analysis.heights.shear]
     starts = profile.nearest_heights()
     if law.carry is None:
         return profile.law().carry(np.array(_STORM), starts, profile.targets) / _STORM

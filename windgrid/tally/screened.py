@@ -90,4 +90,4 @@ class Screened:
 
     @cached_property
     def profile(self) -> VerticalProfile:
-        return self.plan.profile.flat.at(self.rows)
+        return self.plan.profile.flat().at(self.rows)

@@ -11,8 +11,8 @@ DAILY = (
     "density and overstate Weibull k."
 )
 PART_OF_DAY = (
-    "About half of the day has no samples. Over land the nights are calmer, so a record of the "
-    "daytime can be a tenth too windy; windgrid extend fills in the other hours."
+    "About half of the day was not measured. Over land the nights are calmer, so a record of the "
+    "daytime can be a tenth too windy, unless windgrid extend fills in the other hours."
 )
 BY_HOUR = (
     "holds monthly means by hour of day, which say nothing of how speeds are distributed; use "
