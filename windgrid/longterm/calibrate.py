@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windgrid.config.extending import Extending
+from windgrid.kernels.fitting.batches import COARSE_STEP
 from windgrid.kernels.longterm import regression
 from windgrid.kernels.longterm.alignment import direction_map
 from windgrid.kernels.longterm.cross_validation import block_errors, mean_error, unseen_share
@@ -15,6 +16,8 @@ from windgrid.kernels.longterm.cycles import fit_cycles
 from windgrid.kernels.longterm.part_days import DailyCourse
 from windgrid.kernels.longterm.regression import COUNT, correlations
 from windgrid.kernels.longterm.resampling import DAY, Wind
+from windgrid.kernels.samples.accumulate import tally_speeds
+from windgrid.kernels.samples.recording_step import find_step
 from windgrid.longterm.choose import Candidate, Choice, choose
 from windgrid.longterm.records import Site
 from windgrid.longterm.relation import Lines, Link, Relation, noise, reference_winds
@@ -27,6 +30,8 @@ _BLOCK_DAYS, _FEWEST_BLOCKS = 30, 6
 _YEAR = 365.25  # days
 # A sector borrows until it has this many days, and this many samples.
 _SECTOR_DAYS, _SECTOR_SAMPLES = 10, 20
+# An overlap has all seasons if it has samples in each of this many parts of the year.
+_SEASONS = 8
 # A site's daily course is taken from up to this many days.
 _COURSE_DAYS = 730
 # Directions and the correlations among references are taken from up to this many samples.
@@ -234,7 +239,10 @@ def _refined(
     lines = replace(lines, cycles=fit_cycles(time, means, measured, year))
     gain, shift = regression.before_clipping(lines.unclipped(*parts), spread)
     lines = replace(lines, gain=gain, shift=shift)
-    return replace(lines, matched=regression.replacements(lines.unclipped(*parts), measured))
+    seasons = np.unique(time // DAY % year * _SEASONS // year).size
+    matched = regression.replacements(lines.unclipped(*parts), measured, seasons == _SEASONS)
+    step = find_step(tally_speeds(measured[None])[0]).item()
+    return replace(lines, matched=matched, speed_step=step * (step > COARSE_STEP))
 
 
 def _extended_mean(

@@ -72,6 +72,8 @@ class Lines:
     shift: float = 0
     matched: np.ndarray | None = None
     course: DailyCourse | None = None
+    speed_step: float = 0
+    """m/s. Predictions are rounded as the site's readings are, so that histograms can hold both."""
 
     def combined(self, speeds: np.ndarray, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What the lines alone predict, and from which set of references."""
@@ -147,6 +149,8 @@ class Relation:
                 whole = lines.speeds(means, sets, every, np.zeros(1, np.float32))
                 filled = lines.course.completed(whole, slots[lacking], normal[lacking])
                 speed[level, lacking] = filled
+            if lines.speed_step:
+                speed[level] = np.rint(speed[level] / lines.speed_step) * lines.speed_step
             degrees = lines.direction(directions, slots, dither)
             direction[level] = np.where(speed[level] > 0, degrees, np.nan)
         return speed, direction

@@ -19,20 +19,19 @@ _LEAST_VARIANCE, _MOST_PULL = 0.1, 0.25
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def unrounded(times: Times, speed: np.ndarray, predicted: np.ndarray | None) -> np.ndarray:
+def unrounded(times: Times, speed: np.ndarray) -> np.ndarray:
     """(site, time) speeds, each moved within its step by an amount that only its time decides."""
-    read = speed if predicted is None else np.where(predicted > 0, np.float32("nan"), speed)
-    unsettled = times.by_month(np.add, read > 0) >= _LEAST_READINGS
-    unsettled &= times.by_month(np.fmax, read) - times.by_month(np.fmin, read) >= _LEAST_RANGE
+    unsettled = times.by_month(np.add, speed > 0) >= _LEAST_READINGS
+    unsettled &= times.by_month(np.fmax, speed) - times.by_month(np.fmin, speed) >= _LEAST_RANGE
     steps = np.zeros(unsettled.shape, np.float32)
     for step in map(np.float32, _STEPS):
         if not unsettled.any():
             break
-        fits = times.by_month(np.fmax, np.abs(read - np.rint(read / step) * step)) <= _SLACK
+        fits = times.by_month(np.fmax, np.abs(speed - np.rint(speed / step) * step)) <= _SLACK
         steps[unsettled & fits], unsettled = step, unsettled & ~fits
     if not steps.any():
         return speed
-    moving = read > 2 * _SLACK
+    moving = speed > 2 * _SLACK
     even = (times.time / 3600 * _GOLDEN % 1 - 0.5).astype(np.float32)
     shift = even + _towards_the_mean(times, np.where(moving, speed, 0), steps)
     return np.where(moving, speed + times.from_months(steps) * shift, speed)

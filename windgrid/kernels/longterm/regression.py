@@ -172,10 +172,13 @@ def before_clipping(predicted: np.ndarray, spread: float) -> tuple[float, float]
     return gain, middle - gain * mean
 
 
-def replacements(predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
-    """(2, point): rising predictions, and the speeds to put in their place. Higher ones stay."""
-    many_calms = np.mean(measured <= 0) > _MANY_CALMS
-    return (_matched_winds if many_calms else _lightest_winds)(predicted, measured)
+def replacements(predicted: np.ndarray, measured: np.ndarray, all_seasons: bool) -> np.ndarray:
+    """(2, point): rising predictions, and the speeds to put in their place. Higher ones stay.
+
+    Part of a year says too little of the strong winds to match those, unless calms leave no choice.
+    """
+    whole = all_seasons or np.mean(measured <= 0) > _MANY_CALMS
+    return (_matched_winds if whole else _lightest_winds)(predicted, measured)
 
 
 def _lightest_winds(predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
@@ -199,14 +202,14 @@ def _lightest_winds(predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
 def _matched_winds(predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
     """The `replacements` of all predictions: the measured speeds of equal rank.
 
-    With many calms a line fits no part of the distribution: it makes too few calms, and stretches
-    the storms to keep the spread. Means of ranks are matched, since readings are often tied.
+    A line passes on the shape of the reference's distribution, which suits neither a hub nor a site
+    with many calms. Means of ranks are matched, since readings are often tied.
     """
     own, found = np.sort(predicted), np.sort(measured)
     calms = min(int(np.count_nonzero(found <= 0)), found.size - 2)
     starts = np.unique(calms + (_RANKS * (found.size - calms)).astype(int))
     means = np.add.reduceat([own, found], starts, 1, float) / np.diff(starts, append=found.size)
-    threshold = np.array([own[[calms, calms]], [0, found[calms]]])
+    threshold = np.array([own[[calms, calms]], [0 if calms else found[0], found[calms]]])
     onward = means[:, -1] - means[:, max(starts.size - 3, 0)]
     beyond = means[:, -1] + _BEYOND * (onward / onward[0] if onward[0] > 0 else 1)
     points = np.column_stack([threshold, means, beyond])
