@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy import stats
 
 import windgrid
 from windgrid.longterm import gather
@@ -120,6 +121,37 @@ def test_a_site_with_many_calms_keeps_them_and_its_power(site, others, calm_belo
     assert calms[1] > 0.2
     assert calms[0] == pytest.approx(calms[1], abs=0.02)
     assert moment(extended, 3) == pytest.approx(moment(truth, 3), rel=0.05)
+
+
+def test_a_whole_year_gives_a_site_its_own_shape(site):
+    truth = renamed(with_speed(site, 3 * site.wind_speed**0.6 + 0.1), "hub")
+    extended = windgrid.extend_series(truth.sel(time=YEAR), site)
+    skews = [stats.skew(x.wind_speed[0].dropna("time")) for x in (extended, truth, site)]
+    assert skews[2] > skews[1] + 0.4
+    assert skews[0] == pytest.approx(skews[1], abs=0.05)
+
+
+def test_whole_readings_are_extended_by_whole_predictions(site, others):
+    truth = renamed(with_speed(site, site.wind_speed.round()), "A")
+    extended = windgrid.extend_series(truth.sel(time=YEAR), others)
+    found, true = (windgrid.build_atlas(x, by="none", heights=10) for x in (extended, truth))
+    assert found["speed_step"].item() == pytest.approx(1)
+    np.testing.assert_allclose(found["speed_frequency"], true["speed_frequency"], atol=0.01)
+
+
+def test_predicted_hours_take_the_usual_cloud_of_their_month(site, others):
+    cloud = 0.6 + site.time.dt.month / 40 + 0 * site.lat
+    cloudy = site.assign(cloud_cover=cloud.transpose("station", "time").assign_attrs(units="1"))
+    extended = windgrid.extend_series(cloudy.sel(time=YEAR), others)
+    how = {"by": "none", "heights": 100, "shear": "boundary_layer", "roughness": 0.1}
+    variants = (
+        extended,
+        extended.assign(cloud_cover=cloudy.cloud_cover.variable),
+        extended.drop_vars("cloud_cover"),
+    )
+    usual, known, unknown = (windgrid.build_atlas(x, **how)["mean_speed"].item() for x in variants)
+    assert usual == pytest.approx(known, rel=1e-4)
+    assert unknown > 1.003 * known
 
 
 def test_a_reference_that_reports_by_day_leaves_no_night_out(site):

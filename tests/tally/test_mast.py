@@ -122,3 +122,23 @@ def test_levels_above_a_canopy_follow_the_log_law_from_it(displacement):
     found = figures(data, heights=[10, 100], qc=False).mean_speed
     expected = [profile(z).mean() / 3 for z in (10, 100 - displacement)]
     xr.testing.assert_allclose(found.variable, xr.Variable("height", expected), rtol=1e-5)
+
+
+@pytest.mark.parametrize("fill_gaps", [True, False])
+def test_a_level_that_measured_only_january_is_nearly_as_uncertain_as_none(fill_gaps):
+    low = weibull(8760)
+    top = np.where(np.arange(8760) < 744, 1.3 * low, np.nan)
+    atlas = build_atlas(
+        mast({10: 0.9 * low, 20: low, 80: top}), heights=[20, 81], fill_gaps=fill_gaps
+    )
+    share = (atlas["mean_speed_uncertainty_height"] / atlas["mean_speed"]).values.ravel()
+    expected = 0.05 * (np.log(81 / 80) + np.log(80 / 20) * (1 - 744 / 8760))
+    np.testing.assert_allclose(share, [0, expected], rtol=1e-4, atol=1e-9)
+
+
+def test_gaps_between_measured_days_add_little_uncertainty():
+    low = weibull(8760)
+    top = np.where(np.arange(8760) // 24 % 2, 1.3 * low, np.nan)
+    atlas = build_atlas(mast({40: low, 80: top}), heights=80)
+    share = atlas["mean_speed_uncertainty_height"].item() / atlas["mean_speed"].item()
+    assert share == pytest.approx(0.015 * np.log(2) / 2, rel=0.01)

@@ -85,7 +85,7 @@ def assemble(tally: Labelled, plan: Plan) -> Groups:
         energy.add_up_months(groups)
     if plan.turbines:
         energy.share_among_sectors(groups)
-    found = evidence(tally, speeds, groups, site, plan)
+    found = evidence(tally, rows, groups, site, plan)
 
     named = {"": root | _conclusions(found, plan)}
     for name in plan.groups:

@@ -10,11 +10,11 @@ import numpy as np
 
 from windgrid.atlas.energy import SLOWDOWNS, slowed_energy
 from windgrid.atlas.long_term import complete_years, energy_variability, long_term
-from windgrid.kernels.samples.accumulate import DURATION
+from windgrid.kernels.samples.accumulate import COUNT, DURATION
 from windgrid.kernels.samples.moments import known_mean
 from windgrid.plan.apply_by_site import Arrays, Labelled, apply, by_site
 from windgrid.plan.groupings import Factors
-from windgrid.plan.height_error import height_error
+from windgrid.plan.height_error import gap_error, height_error
 from windgrid.plan.plan import Plan
 
 # One sigma of the measured mean, as a share. A mast has calibrated cups and a station seldom does;
@@ -43,7 +43,7 @@ def evidence(
     site: Labelled,
     plan: Plan,
 ) -> Labelled:
-    """``rows`` has the "classes" and "sums" of each grouping, and ``groups`` its variables."""
+    """``rows`` has the tally of each grouping, and ``groups`` its variables."""
     inputs = {"mean": groups[()]["mean_speed"], "factor": site["factor"]}
     inputs["index"] = by_site(
         plan, np.arange(len(plan.positions)).reshape(plan.profile.elevation.shape)
@@ -53,6 +53,8 @@ def evidence(
     outputs |= dict.fromkeys(("measurement", "height_error", "years", "seasonal"), ("height",))
     if plan.periods:
         inputs["months"], outputs["yearly"] = rows[("month",)]["sums"], ("height", "year")
+    if "detour" in plan.terms:
+        inputs["terms"] = rows[("month",)]["terms"]
     found = apply(partial(_evidence, plan), inputs, outputs, plan) | {"mean": inputs["mean"]}
     if plan.turbines:
         found["energy"] = groups[()]["energy"]
@@ -81,6 +83,8 @@ def _evidence(plan: Plan, index: np.ndarray, factor: np.ndarray, **site: np.ndar
         return out | {"years": np.ones(()), "seasonal": np.zeros(())}
     seconds, total = np.moveaxis(site["yearly"], -1, 0)
     months = site["months"][..., DURATION]
+    if "terms" in site:
+        out["height_error"] = out["height_error"] + _gap_error(site["months"], site["terms"], plan)
     weights = (months > 0) * 1.0 if plan.analysis.grouping.balance_months else months
     imbalance = np.abs(weights @ np.exp(2j * np.pi * np.arange(12) / 12)) / weights.sum(-1)
     yearly = np.where(complete_years(seconds, plan), total / seconds, np.nan) * factor[..., None]
@@ -89,6 +93,15 @@ def _evidence(plan: Plan, index: np.ndarray, factor: np.ndarray, **site: np.ndar
         "years": months.sum(-1) / _YEAR,
         "seasonal": _SEASONAL * imbalance,
     }
+
+
+def _gap_error(sums: np.ndarray, terms: np.ndarray, plan: Plan) -> np.ndarray:
+    """(site, height) from the rows of the months."""
+    term = dict(zip(plan.terms, np.moveaxis(terms, -1, 0), strict=True))
+    seconds, count = sums[..., DURATION], sums[..., COUNT]
+    measured = count - term.get("filled_count", count) - term.get("predicted_count", 0)
+    learned = seconds * measured / np.maximum(count, 1)
+    return gap_error(term["detour"] / seconds.sum(-1, keepdims=True), learned, plan.analysis)
 
 
 def conclusions(found: Labelled, plan: Plan) -> Labelled:

@@ -19,7 +19,7 @@ from windgrid.kernels.longterm.resampling import DAY, Wind
 from windgrid.kernels.samples.accumulate import tally_speeds
 from windgrid.kernels.samples.recording_step import find_step
 from windgrid.longterm.choose import Candidate, Choice, choose
-from windgrid.longterm.records import Site
+from windgrid.longterm.records import Record, Site
 from windgrid.longterm.relation import Lines, Link, Relation, noise, reference_winds
 from windgrid.longterm.timeline import Timeline
 
@@ -92,10 +92,9 @@ class Calibration:
         weights = np.array([choice.weight for choice in chosen])
         fits = {}
         for record in site.records:
-            wind = record.wind(concurrent.days, concurrent.edges).covered(
-                settings.averaging_coverage
-            )
-            if fit := self._fit(wind, concurrent, weights):
+            wind = record.wind(concurrent.days, concurrent.edges)
+            wind = wind.covered(settings.averaging_coverage)
+            if fit := self._fit(record, wind, concurrent, weights):
                 own_days = concurrent.days[-_COURSE_DAYS:]
                 course = DailyCourse.of(record.wind(own_days, step).speed.reshape(-1, DAY // step))
                 fits[record.level] = replace(fit[0], course=course), fit[1], wind.speed
@@ -161,7 +160,7 @@ class Calibration:
         return _Concurrent(days, edges, length, blocks, *winds)
 
     def _fit(
-        self, site: Wind, concurrent: _Concurrent, weights: np.ndarray
+        self, record: Record, site: Wind, concurrent: _Concurrent, weights: np.ndarray
     ) -> tuple[Lines, np.ndarray] | None:
         """A level's lines and its (reference, block, sector, sum); None with too little overlap."""
         settings, speeds, directions = self.settings, concurrent.speeds, concurrent.directions
@@ -179,7 +178,8 @@ class Calibration:
             return None
         slopes, offsets = regression.fit_lines(sums.sum(1), settings.method, _fewest(concurrent))
         some = np.flatnonzero(np.isfinite(site.speed) & np.isfinite(speeds)[enough].any(0))
-        some = some[:: next(n for n in _STRIDES if n * _ENOUGH >= some.size or n == _STRIDES[-1])]
+        stride = next(n for n in _STRIDES if n * _ENOUGH >= some.size or n == _STRIDES[-1])
+        some = some[::stride]
         speeds, directions = speeds.take(some, 1), directions.take(some, 1)
         pairs = zip(speeds, directions, strict=True)
         maps = np.array([direction_map(*pair, site.direction[some]) for pair in pairs])
@@ -188,7 +188,14 @@ class Calibration:
         if settings.method == "variance_ratio" and settings.averaging == "hour":
             within = 0 if site.variance is None else site.variance[some].mean()
             time = concurrent.days.start * DAY + some * int(concurrent.step)
-            lines = _refined(lines, speeds, directions, site.speed[some], within, time, self._year)
+            measured = site.speed[some]
+            readings = _readings(record, concurrent.days, site.speed.size, some)
+            lines = replace(lines, speed_step=_coarse_step(readings))
+            if stride > 1 and measured.any():
+                # The lines know the mean from all slots, which a few miss by chance.
+                readings *= lines.combined(speeds, directions)[0].mean() / measured.mean()
+            found = speeds, directions, measured, readings
+            lines = _refined(lines, *found, within, time, self._year)
         return lines, sums
 
     def _error(
@@ -209,11 +216,28 @@ def _fewest(concurrent: _Concurrent) -> float:
     return max(_SECTOR_DAYS * DAY / concurrent.step, _SECTOR_SAMPLES)
 
 
+def _readings(record: Record, days: range, slots: int, some: np.ndarray) -> np.ndarray:
+    """Speeds that are spread as the site's own samples were, in some of the days' ``slots``."""
+    wind = record.wind(days, record.step)
+    speed = wind.speed.reshape(slots, -1)[some].ravel()
+    if wind.variance is not None:
+        spread = np.sqrt(wind.variance.reshape(slots, -1)[some].ravel())
+        speed = np.abs(speed + spread * noise(np.arange(speed.size))[0])
+    return speed[np.isfinite(speed)]
+
+
+def _coarse_step(readings: np.ndarray) -> float:
+    """The recording step in m/s, or 0 if it is too fine to show in a histogram."""
+    step = find_step(tally_speeds(readings[None])[0]).item()
+    return step if step > COARSE_STEP else 0.0
+
+
 def _refined(
     lines: Lines,
     speeds: np.ndarray,
     directions: np.ndarray,
     measured: np.ndarray,
+    readings: np.ndarray,
     within: float,
     time: np.ndarray,
     year: float,
@@ -234,15 +258,18 @@ def _refined(
     lines = replace(lines, weights=weights, scatter=np.sqrt(lost + within))
 
     means, sets = lines.combined(speeds, directions)
-    parts = means, sets, time, noise(np.arange(time.size))[0]
-    spread = float(lines.unclipped(*parts).std())
+    # A few samples are each tried with several draws, so that no chance of the noise is learned.
+    draws = max(_ENOUGH // time.size, 1)
+    normal = noise(np.arange(draws * time.size))[0]
+    parts = (*(np.tile(x, draws) for x in (means, sets, time)), normal - normal.mean())
+    # Rounding will add this variance again (Sheppard's correction).
+    spread = math.sqrt(max(lines.unclipped(*parts).var() - lines.speed_step**2 / 12, 0))
     lines = replace(lines, cycles=fit_cycles(time, means, measured, year))
     gain, shift = regression.before_clipping(lines.unclipped(*parts), spread)
     lines = replace(lines, gain=gain, shift=shift)
-    seasons = np.unique(time // DAY % year * _SEASONS // year).size
-    matched = regression.replacements(lines.unclipped(*parts), measured, seasons == _SEASONS)
-    step = find_step(tally_speeds(measured[None])[0]).item()
-    return replace(lines, matched=matched, speed_step=step * (step > COARSE_STEP))
+    all_seasons = np.unique(time // DAY % year * _SEASONS // year).size == _SEASONS
+    matched = regression.replacements(lines.unclipped(*parts), readings, all_seasons)
+    return replace(lines, matched=matched)
 
 
 def _extended_mean(

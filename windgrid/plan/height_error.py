@@ -20,6 +20,8 @@ _MOUNTAINS, _FULL_RELIEF = 0.09, 300.0
 _OF_ELEVATION, _UNKNOWN_RELIEF = 0.2, 100.0
 # km at which a reference is no better than the boundary layer. In mountains it is a tenth of that.
 _FAR_REFERENCE = 50.0
+# Seconds of a calendar month that show a level's ratios to the others in that season.
+_LEARNED = 10 * 86_400
 # A height is far from its sensor beyond this ratio.
 _FAR_HEIGHT = 2.0
 
@@ -54,6 +56,18 @@ def height_error(
     measured = np.where((profile.targets > lowest) & (profile.targets < highest), _BETWEEN, _BEYOND)
     is_measured = profile.is_measured(profile.sensor_count)[:, None]
     return np.where(is_measured, measured, exponent[:, None]) * span
+
+
+def gap_error(detour: np.ndarray, learned: np.ndarray, analysis: Analysis) -> np.ndarray:
+    """What a mast's gaps add to `height_error`, from (..., month) arrays.
+
+    ``detour`` is each month's part of the mean of `mast.detours`. ``learned`` is the seconds of
+    that month in which the level was measured, if its gaps are filled by what that showed.
+    """
+    if (given := analysis.uncertainty.height_uncertainty) is not None:
+        return given * detour.sum(-1) / math.log(2)
+    exponent = np.interp(learned, [0, _LEARNED], [_BEYOND, _ON_THE_SPOT])
+    return (exponent * detour).sum(-1)
 
 
 def far_notice(profile: VerticalProfile, analysis: Analysis, relief: np.ndarray) -> list[str]:

@@ -125,10 +125,13 @@ class Plan:
         return np.column_stack([self.site_values("lat"), self.site_values("lon")])
 
     @property
+    def has_masts(self) -> bool:
+        return len(self.profile.measured_heights) > 1 and not (self.is_grid or self.monthly)
+
+    @property
     def fills_gaps(self) -> bool:
         """Whether there are masts, whose levels fill each other's gaps."""
-        masts = len(self.profile.measured_heights) > 1 and not (self.is_grid or self.monthly)
-        return masts and self.analysis.heights.fill_gaps
+        return self.has_masts and self.analysis.heights.fill_gaps
 
     @cached_property
     def terms(self) -> tuple[str, ...]:
@@ -138,6 +141,7 @@ class Plan:
             ("intensity", "turbulent_time"): "wind_speed_std" in self.variables,
             ("predicted_time", "predicted_count"): "predicted" in self.variables,
             ("filled_count",): self.fills_gaps,
+            ("detour",): self.has_masts,
         }
         return tuple(name for names, used in wanted.items() if used for name in names)
 

@@ -8,11 +8,13 @@ wake_losses        what each boom loses in the tower's wake, by direction
 level_ratios       how each level of a mast follows from its neighbours
 surface            roughness and water upwind, for the boundary layer
 usual_air          the air density of each calendar month, for predicted samples
+usual_cloud        the same for the cloud cover, which the boundary layer needs
 reference_...      the profile that was learned from a reference
 ================== =====================================================================
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -47,6 +49,8 @@ def calibration_fields(plan: Plan) -> dict[str, Field]:
     if plan.analysis.heights.shear == "boundary_layer":
         shapes["surface"] = {"upwind_or_any": SECTORS + 1, "layer": 2, "property": 2}
         shapes["roughness_source"] = {}
+        if {"predicted", "cloud_cover"} <= {*plan.variables}:
+            shapes["usual_cloud"] = {"month": 12}
     if plan.analysis.heights.shear == "reference":
         shapes |= {"reference_ratios": heights | _TABLE, "reference_exponent": heights}
         shapes |= {"reference_clock": {"position": 2}, "reference_distance": {}}
@@ -66,11 +70,12 @@ def calibrate(plan: Plan, numbers: Numbers, run_pass: Pass) -> None:
     """Fill in the numbers of the sites that an update has not restored."""
     if not numbers or not (new := numbers["calibrated"] == 0).any():
         return
-    steps = {
+    steps: dict[str, Callable[[Plan, Numbers, Pass], Numbers]] = {
         "wake_losses": _wake_losses,
         "level_ratios": _level_ratios,
         "surface": _surface,
-        "usual_air": _usual_air,
+        "usual_air": partial(_usual, "usual_air", _relative_density),
+        "usual_cloud": partial(_usual, "usual_cloud", _cloud),
         "reference_ratios": _reference,
     }
     for name, step in steps.items():
@@ -166,19 +171,37 @@ def _surface(plan: Plan, numbers: Numbers, run_pass: Pass) -> Numbers:
     return {"surface": surface, "roughness_source": source}
 
 
-def _usual_air(plan: Plan, numbers: Numbers, run_pass: Pass) -> Numbers:
-    totals, counts = np.zeros((2, *numbers["usual_air"].shape))
+def _relative_density(screened: Screened) -> np.ndarray | None:
+    air = sample_air(screened)
+    return None if air is None else air.relative
+
+
+def _cloud(screened: Screened) -> np.ndarray | None:
+    cover = screened.values.get("cloud_cover")
+    return None if cover is None else cover[:, 0]
+
+
+def _usual(
+    name: str,
+    quantity: Callable[[Screened], np.ndarray | None],
+    plan: Plan,
+    numbers: Numbers,
+    run_pass: Pass,
+) -> Numbers:
+    """The mean of each calendar month, or of all for a month without any; else NaN."""
+    totals, counts = np.zeros((2, *numbers[name].shape))
 
     def add(screened: Screened) -> None:
-        if (air := sample_air(screened)) is not None:
-            times, known = screened.times, ~np.isnan(air.relative)
-            for sums, values in ((totals, np.where(known, air.relative, 0.0)), (counts, known)):
+        if (own := quantity(screened)) is not None:
+            times, known = screened.times, ~np.isnan(own)
+            for sums, values in ((totals, np.where(known, own, 0.0)), (counts, known)):
                 monthly = times.by_month(np.add, values.astype(float))
                 np.add.at(sums[screened.rows].T, times.due_months[1], monthly.T)
 
     run_pass(add)
-    whole = totals.sum(1, keepdims=True) / np.maximum(counts.sum(1, keepdims=True), 1)
-    return {"usual_air": np.where(counts > 0, totals / np.maximum(counts, 1), whole)}
+    with np.errstate(invalid="ignore"):
+        whole = totals.sum(1, keepdims=True) / counts.sum(1, keepdims=True)
+        return {name: np.where(counts > 0, totals / counts, whole)}
 
 
 def _reference(plan: Plan, numbers: Numbers, run_pass: Pass) -> Numbers:

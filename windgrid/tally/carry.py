@@ -133,13 +133,17 @@ def _conditions(
     screened: Screened, duration: np.ndarray, calibration: Mapping[str, np.ndarray], sites: Any
 ) -> Conditions:
     times, values = screened.times, screened.values
+    weather = {name: values[name][:, 0] for name in _WEATHER if name in values}
+    if "cloud_cover" in weather:
+        usual = calibration.get("usual_cloud")
+        weather["cloud_cover"] = screened.with_usual(weather["cloud_cover"], usual)
     return Conditions(
         sector=np.empty((0, 0), np.int8),
         duration=duration[sites],
         hour=times.hour,
         year_fraction=times.year_fraction,
         position=screened.plan.positions[screened.rows][sites],
-        weather={name: values[name][sites, 0] for name in _WEATHER if name in values},
+        weather={name: own[sites] for name, own in weather.items()},
         calibration={name: numbers[sites] for name, numbers in calibration.items()},
     )
 

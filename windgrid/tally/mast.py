@@ -9,6 +9,7 @@ from windgrid.kernels.physics import booms
 from windgrid.kernels.physics.shear import ratio_table
 from windgrid.kernels.physics.shear.measured import nearest_known
 from windgrid.kernels.physics.upwind import upwind_sector
+from windgrid.plan.vertical_profile import VerticalProfile
 from windgrid.read.sources.source import BOOMS
 from windgrid.tally.screened import Times
 
@@ -118,3 +119,11 @@ def fill_gaps(
                     own[level, at] = ratio_table.predict(table, known[donor, at], there)
                     open_gaps[level, at], progress = False, True
     return speed
+
+
+def detours(wind: Wind, profile: VerticalProfile) -> np.ndarray:
+    """(site, target, time): how much farther than usual the nearest reading is, as ln of height."""
+    heights, targets = profile.measured_heights, profile.targets
+    logs = np.where(np.isnan(wind.speed), np.nan, np.log(heights)[:, None])
+    spans = np.stack([abs(nearest_known(logs, heights, z) - np.log(z)) for z in targets], 1)
+    return np.fmax(spans - abs(np.log(targets / profile.nearest_heights()))[..., None], 0)

@@ -11,7 +11,7 @@ from windgrid.tally.air import sample_air
 from windgrid.tally.arrays import Tally
 from windgrid.tally.carry import carry, to_one_height
 from windgrid.tally.gusts import gust_terms
-from windgrid.tally.mast import fill_gaps, sensor_wind
+from windgrid.tally.mast import detours, fill_gaps, sensor_wind
 from windgrid.tally.screened import Screened, Times
 
 
@@ -83,8 +83,8 @@ def _density(tally: Tally, prepared: Prepared) -> np.ndarray | None:
     screened = prepared.screened
     if (air := sample_air(screened)) is None:
         return None
-    counted, unknown = prepared.counted, np.isnan(air.relative)
-    known = counted & ~unknown
+    counted = prepared.counted
+    known = counted & ~np.isnan(air.relative)
     for name, where in (
         ("temperature_samples", known),
         ("density_samples", known & air.has_pressure),
@@ -92,12 +92,9 @@ def _density(tally: Tally, prepared: Prepared) -> np.ndarray | None:
     ):
         tally.arrays[name][screened.rows] += np.count_nonzero(where, 1)
     screened.removed["pressure"] = np.count_nonzero(counted & air.false_pressure, 1)
-    air.relative[unknown] = 0
-    if "usual_air" in prepared.calibration and "predicted" in screened.values:
-        usual = prepared.calibration["usual_air"][:, screened.times.due_months[1]]
-        predicted = unknown & (screened.values["predicted"][:, 0] > 0)
-        np.copyto(air.relative, screened.times.from_months(usual), where=predicted)
-    return air.relative[:, None].repeat(screened.profile.levels, 1)
+    relative = screened.with_usual(air.relative, prepared.calibration.get("usual_air"))
+    relative[np.isnan(relative)] = 0
+    return relative[:, None].repeat(screened.profile.levels, 1)
 
 
 def _terms(prepared: Prepared) -> np.ndarray:
@@ -115,6 +112,8 @@ def _terms(prepared: Prepared) -> np.ndarray:
         nearest = np.searchsorted(profile.measured_heights, profile.nearest_heights())
         gaps = np.take_along_axis(np.isnan(prepared.measured.speed), nearest[..., None], 1)
         terms["filled_count"] = gaps * each * (1 - terms.get("predicted_time", 0))
+    if "detour" in plan.terms:
+        terms["detour"] = detours(prepared.measured, profile)
     out = np.empty((*speed.shape[:2], len(plan.terms), speed.shape[-1]), np.float32)
     for i, name in enumerate(plan.terms):
         out[:, :, i] = terms.get(name, 0)

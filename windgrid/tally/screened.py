@@ -88,6 +88,14 @@ class Screened:
     def plan(self) -> Plan:
         return self.times.plan
 
+    def with_usual(self, values: np.ndarray, usual: np.ndarray | None) -> np.ndarray:
+        """(site, time) values, with the (site, month) usual ones where a prediction has none."""
+        if usual is None or "predicted" not in self.values:
+            return values
+        lacking = np.isnan(values) & (self.values["predicted"][:, 0] > 0)
+        by_time = self.times.from_months(usual[:, self.times.due_months[1]].astype(values.dtype))
+        return np.where(lacking, by_time, values)
+
     @cached_property
     def profile(self) -> VerticalProfile:
         return self.plan.profile.flat().at(self.rows)

@@ -75,7 +75,7 @@ def test_the_lightest_winds_keep_their_order_and_the_mean(seed, scatter):
     predicted = measured + rng.normal(0, scatter, 5000)
     gain, shift = regression.before_clipping(predicted, measured.std())
     predicted = gain * predicted + shift
-    points = regression.replacements(predicted, measured)
+    points = regression.replacements(predicted, measured, False)
     assert (np.diff(points) >= 0).all() and points[0, -1] == pytest.approx(points[1, -1])
     mended = np.where(predicted < points[0, -1], np.interp(predicted, *points), predicted)
     assert mended.min() >= 0
@@ -88,7 +88,7 @@ def test_with_many_calms_all_winds_take_the_measured_distribution(seed, calm_bel
     wind = 7 * rng.weibull(2, 5000)
     measured = np.where(wind < calm_below, 0, wind).round(decimals)
     predicted = wind + rng.normal(0, 1.5, 5000)
-    points = regression.replacements(predicted, measured)
+    points = regression.replacements(predicted, measured, False)
     mended = np.interp(predicted, *points)
     assert (np.diff(points) >= -1e-9).all()
     assert (mended == 0).mean() == pytest.approx((measured == 0).mean(), abs=1e-3)
@@ -99,4 +99,6 @@ def test_with_many_calms_all_winds_take_the_measured_distribution(seed, calm_bel
 @pytest.mark.parametrize("winds", [0, 1, 2, 5])
 def test_a_record_of_hardly_anything_but_calms_gives_finite_replacements(winds):
     measured = np.append(np.zeros(100), np.arange(winds) + 1.0)
-    assert np.isfinite(regression.replacements(np.linspace(-1, 3, measured.size), measured)).all()
+    assert np.isfinite(
+        regression.replacements(np.linspace(-1, 3, measured.size), measured, False)
+    ).all()

@@ -22,8 +22,9 @@ HELPFUL = 0.25
 _BLENDED = 0.5
 # The share of the winds that count as light. They hold about 2 % of the power.
 _LIGHT = 0.3
-# Beyond this share of calms, all winds are matched. It was set on Dutch stations with added calms.
-_MANY_CALMS = 0.06
+# All winds are matched beyond this share of calms, or this difference in skewness. Both were set on
+# Dutch stations, with added calms for the first.
+_MANY_CALMS, _UNLIKE_SKEWNESS = 0.06, 0.25
 # The shares of the winds at which the bands of rank start that are matched. The last bands' slope
 # goes on for this many m/s.
 _RANKS, _BEYOND = np.array([*np.arange(0, 0.91, 0.05), 0.95, 0.98, 0.995]), 1000.0
@@ -175,10 +176,16 @@ def before_clipping(predicted: np.ndarray, spread: float) -> tuple[float, float]
 def replacements(predicted: np.ndarray, measured: np.ndarray, all_seasons: bool) -> np.ndarray:
     """(2, point): rising predictions, and the speeds to put in their place. Higher ones stay.
 
-    Part of a year says too little of the strong winds to match those, unless calms leave no choice.
+    The strong winds of a campaign are few, so they are matched only where the lines plainly fail.
     """
-    whole = all_seasons or np.mean(measured <= 0) > _MANY_CALMS
+    unlike = abs(_skewness(predicted) - _skewness(measured)) > _UNLIKE_SKEWNESS
+    whole = (all_seasons and unlike) or np.mean(measured <= 0) > _MANY_CALMS
     return (_matched_winds if whole else _lightest_winds)(predicted, measured)
+
+
+def _skewness(speed: np.ndarray) -> float:
+    apart = speed - speed.mean()
+    return float(np.mean(apart * apart * apart) / max(apart.var(), _LEAST_VARIANCE) ** 1.5)
 
 
 def _lightest_winds(predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
@@ -205,7 +212,8 @@ def _matched_winds(predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
     A line passes on the shape of the reference's distribution, which suits neither a hub nor a site
     with many calms. Means of ranks are matched, since readings are often tied.
     """
-    own, found = np.sort(predicted), np.sort(measured)
+    own = np.sort(predicted)
+    found = np.sort(measured)[((np.arange(own.size) + 0.5) * measured.size / own.size).astype(int)]
     calms = min(int(np.count_nonzero(found <= 0)), found.size - 2)
     starts = np.unique(calms + (_RANKS * (found.size - calms)).astype(int))
     means = np.add.reduceat([own, found], starts, 1, float) / np.diff(starts, append=found.size)
@@ -213,7 +221,7 @@ def _matched_winds(predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
     onward = means[:, -1] - means[:, max(starts.size - 3, 0)]
     beyond = means[:, -1] + _BEYOND * (onward / onward[0] if onward[0] > 0 else 1)
     points = np.column_stack([threshold, means, beyond])
-    points[1] *= found.mean() / max(np.interp(own, *points).mean(), _LEAST_VARIANCE)
+    points[1] *= measured.mean() / max(np.interp(own, *points).mean(), _LEAST_VARIANCE)
     return points
 
 
