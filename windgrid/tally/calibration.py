@@ -14,7 +14,6 @@ reference_...      the profile that was learned from a reference
 """
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -70,16 +69,15 @@ def calibrate(plan: Plan, numbers: Numbers, run_pass: Pass) -> None:
     """Fill in the numbers of the sites that an update has not restored."""
     if not numbers or not (new := numbers["calibrated"] == 0).any():
         return
-    steps: dict[str, Callable[[Plan, Numbers, Pass], Numbers]] = {
+    steps = {
         "wake_losses": _wake_losses,
         "level_ratios": _level_ratios,
         "surface": _surface,
-        "usual_air": partial(_usual, "usual_air", _relative_density),
-        "usual_cloud": partial(_usual, "usual_cloud", _cloud),
         "reference_ratios": _reference,
     }
-    for name, step in steps.items():
-        for found, values in (step(plan, numbers, run_pass) if name in numbers else {}).items():
+    steps |= dict.fromkeys(_USUAL, _usual)
+    for step in dict.fromkeys(step for name, step in steps.items() if name in numbers):
+        for found, values in step(plan, numbers, run_pass).items():
             numbers[found][new] = values[new]
     numbers["calibrated"][:] = 1
 
@@ -181,27 +179,29 @@ def _cloud(screened: Screened) -> np.ndarray | None:
     return None if cover is None else cover[:, 0]
 
 
-def _usual(
-    name: str,
-    quantity: Callable[[Screened], np.ndarray | None],
-    plan: Plan,
-    numbers: Numbers,
-    run_pass: Pass,
-) -> Numbers:
+_USUAL = {"usual_air": _relative_density, "usual_cloud": _cloud}
+
+
+def _usual(plan: Plan, numbers: Numbers, run_pass: Pass) -> Numbers:
     """The mean of each calendar month, or of all for a month without any; else NaN."""
-    totals, counts = np.zeros((2, *numbers[name].shape))
+    sums = {name: np.zeros((2, *numbers[name].shape)) for name in _USUAL if name in numbers}
 
     def add(screened: Screened) -> None:
-        if (own := quantity(screened)) is not None:
+        for name, (totals, counts) in sums.items():
+            if (own := _USUAL[name](screened)) is None:
+                continue
             times, known = screened.times, ~np.isnan(own)
-            for sums, values in ((totals, np.where(known, own, 0.0)), (counts, known)):
+            for rows, values in ((totals, np.where(known, own, 0.0)), (counts, known)):
                 monthly = times.by_month(np.add, values.astype(float))
-                np.add.at(sums[screened.rows].T, times.due_months[1], monthly.T)
+                np.add.at(rows[screened.rows].T, times.due_months[1], monthly.T)
+
+    def means(totals: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        with np.errstate(invalid="ignore"):
+            whole = totals.sum(1, keepdims=True) / counts.sum(1, keepdims=True)
+            return np.where(counts > 0, totals / counts, whole)
 
     run_pass(add)
-    with np.errstate(invalid="ignore"):
-        whole = totals.sum(1, keepdims=True) / counts.sum(1, keepdims=True)
-        return {name: np.where(counts > 0, totals / counts, whole)}
+    return {name: means(*own) for name, own in sums.items()}
 
 
 def _reference(plan: Plan, numbers: Numbers, run_pass: Pass) -> Numbers:
