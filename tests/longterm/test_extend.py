@@ -139,6 +139,15 @@ def test_whole_readings_are_extended_by_whole_predictions(site, others):
     np.testing.assert_allclose(found["speed_frequency"], true["speed_frequency"], atol=0.01)
 
 
+def test_predictions_between_whole_readings_leave_no_comb_at_the_hub(site, others):
+    whole = renamed(with_speed(site, site.wind_speed.round().fillna(5)), "A")[WIND]
+    gappy = whole.where((whole.time.dt.day != 15) | (whole.time.dt.hour != 12))
+    extended = windgrid.extend_series(gappy, others, method="least_squares")
+    how = {"by": "none", "heights": 100, "shear": "boundary_layer", "roughness": 0.1}
+    found, true = (windgrid.build_atlas(x, **how) for x in (extended, whole))
+    np.testing.assert_allclose(found["speed_frequency"], true["speed_frequency"], atol=0.005)
+
+
 def test_predicted_hours_take_the_usual_cloud_of_their_month(site, others):
     cloud = 0.6 + site.time.dt.month / 40 + 0 * site.lat
     cloudy = site.assign(cloud_cover=cloud.transpose("station", "time").assign_attrs(units="1"))

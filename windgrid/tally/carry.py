@@ -164,7 +164,10 @@ def _by_law(
         )
         if law.law.carry:
             own = conditions._replace(sector=_sectors(wind, level))
-            spread = unrounded(screened.times, speed)
+            predicted = screened.values.get("predicted")
+            spread = unrounded(
+                screened.times, speed, None if predicted is None else predicted[sites, 0]
+            )
             out[0][:, wanted], out[1][:, wanted] = law.law.carry(
                 own, spread, start, targets, wanted
             )

@@ -19,8 +19,24 @@ _LEAST_VARIANCE, _MOST_PULL = 0.1, 0.25
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def unrounded(times: Times, speed: np.ndarray) -> np.ndarray:
+def unrounded(times: Times, speed: np.ndarray, predicted: np.ndarray | None) -> np.ndarray:
     """(site, time) speeds, each moved within its step by an amount that only its time decides."""
+    read, steps = speed, _monthly_steps(times, speed)
+    if predicted is not None and not steps.all():
+        # Some methods do not round their predictions, which must not hide the readings' step.
+        unrounded_predictions = (predicted > 0) & (times.from_months(steps) == 0)
+        read = np.where(unrounded_predictions, np.float32("nan"), speed)
+        steps = _monthly_steps(times, read)
+    if not steps.any():
+        return speed
+    moving = read > 2 * _SLACK
+    even = (times.time / 3600 * _GOLDEN % 1 - 0.5).astype(np.float32)
+    shift = even + _towards_the_mean(times, np.where(moving, speed, 0), steps)
+    return np.where(moving, speed + times.from_months(steps) * shift, speed)
+
+
+def _monthly_steps(times: Times, speed: np.ndarray) -> np.ndarray:
+    """(site, due month): the step that all speeds lie on, or 0."""
     unsettled = times.by_month(np.add, speed > 0) >= _LEAST_READINGS
     unsettled &= times.by_month(np.fmax, speed) - times.by_month(np.fmin, speed) >= _LEAST_RANGE
     steps = np.zeros(unsettled.shape, np.float32)
@@ -29,12 +45,7 @@ def unrounded(times: Times, speed: np.ndarray) -> np.ndarray:
             break
         fits = times.by_month(np.fmax, np.abs(speed - np.rint(speed / step) * step)) <= _SLACK
         steps[unsettled & fits], unsettled = step, unsettled & ~fits
-    if not steps.any():
-        return speed
-    moving = speed > 2 * _SLACK
-    even = (times.time / 3600 * _GOLDEN % 1 - 0.5).astype(np.float32)
-    shift = even + _towards_the_mean(times, np.where(moving, speed, 0), steps)
-    return np.where(moving, speed + times.from_months(steps) * shift, speed)
+    return steps
 
 
 def _towards_the_mean(times: Times, speed: np.ndarray, steps: np.ndarray) -> np.ndarray:
